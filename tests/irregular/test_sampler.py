@@ -110,3 +110,10 @@ def test_condensing_keeps_the_peak_and_averages_the_noise():
     assert np.max(np.abs(cells.mean(clean) - clean[cells.stations]) / error) < 0.7
     assert np.std((cells.mean(noisy) - clean[cells.stations]) / error) == pytest.approx(1, abs=0.15)
     assert np.median(error) < 0.6 * np.sqrt(variance[0])
+
+
+def test_a_void_lacks_no_more_than_its_host():
+    contrasts = -np.geomspace(10, 6000, 4000)
+    scores, scale = Rock(sign=-1, host_density=1600).of_density(contrasts)
+    weight = np.exp(scale - np.sum(scores**2, axis=1) / 2) * np.abs(contrasts)
+    assert weight[contrasts < -1900].sum() < 1e-3 * weight.sum() < weight[contrasts < -1400].sum()

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import ensinv
+from ensinv.report.targets.listing import listing
+from ensinv.report.targets.words import brief
 from ensinv.study import runner
 from tests.report.conftest import browser, visit
 
@@ -16,6 +18,7 @@ __all__ = ["browser", "visit"]
 G = 6.6743e-11
 # Easting, northing, depth and excess mass, the stronger first.
 SPHERES = (500_700, 7_000_600, 150, 2e9), (501_450, 7_001_400, 110, -6e8)
+NO_HOLES = {"drill": {"suggest": 0}}
 
 
 def study(file, **keys):
@@ -24,9 +27,10 @@ def study(file, **keys):
     return {"data": {"file": file, "crs": "EPSG:32754"}, "targets": keys, "fit": fit, "title": "<b>Flats</b>"}
 
 
-def write_map(path, spheres=SPHERES):
+def write_map(path, spheres=SPHERES, dome=0.0):
     east, north = (axis.ravel() for axis in np.meshgrid(*(np.arange(0, 2001, 50.0) + x for x in (5e5, 7e6))))
     values = 1e-4 * (east - 5e5) + np.random.default_rng(0).normal(0, 0.006, len(east))
+    values -= dome * ((east - east.mean()) ** 2 + (north - north.mean()) ** 2) / 1000**2
     for x, y, depth, mass in spheres:
         values += 1e5 * G * mass * depth / ((east - x) ** 2 + (north - y) ** 2 + depth**2) ** 1.5
     table = np.column_stack([east, north, values])
@@ -133,6 +137,28 @@ def test_two_bodies_under_one_anomaly_are_both_listed_each_with_its_hole(tmp_pat
         assert "split" in target["marks"]
         assert target["easting"]["p50"] == pytest.approx(east, abs=20)
         assert target["hole"]["easting"] == pytest.approx(east, abs=150)
+
+
+def test_a_bent_regional_is_no_second_body_and_adds_no_mass(tmp_path):
+    east, north, depth, mass = sphere = 501_000, 7_001_000, 120, 1e9
+    result = ensinv.run(study(write_map(tmp_path / "map.csv", [sphere], dome=0.3), most=1) | NO_HOLES)
+    (target,) = result.targets
+    assert target.excess_mass.holds(mass) and target.excess_mass.width < 0.5 * mass
+    assert target.centre_depth.holds(depth) and target.easting.holds(east) and target.northing.holds(north)
+
+
+def test_a_regional_that_the_user_names_is_kept(ran, tmp_path):
+    tables = study(write_map(tmp_path / "map.csv", ())) | {"fit": {"regional": "linear"}}
+    assert ensinv.run(tables).study.fit.regional == "linear"
+    assert ensinv.load(ran[0] / "targets" / "target_01").study.fit.regional == "quadratic"
+
+
+def test_a_target_that_did_not_converge_is_given_no_chance_of_a_hit(ran):
+    result = ensinv.load(ran[0])
+    result.summary["targets"][0]["marks"].append("not converged")
+    unsettled, settled = (row["Best hole hits"] for row in listing(result))
+    assert unsettled.text == "not known" and unsettled.key < 0.8 < settled.key
+    assert ["chance of a hit" in str(figure) for figure in brief(result).figures] == [False, True]
 
 
 def test_a_map_of_noise_has_no_targets(command, tmp_path):

@@ -23,6 +23,7 @@ from ensinv.inference.irregular.site import Site
 from ensinv.inference.irregular.source import Body, Source, belief_scores, place_scores
 from ensinv.physics.irregular.anomaly import in_frame, unit_anomalies
 from ensinv.physics.irregular.kind import moment_per_susceptibility
+from ensinv.physics.units import TYPICAL_INTENSITY
 
 # The log-likelihood of drilled holes for each draw of some bodies.
 HoleEvidence = Callable[[Sequence[Body]], Array]
@@ -33,7 +34,6 @@ Memo = dict[tuple, Array]
 FINENESS = 1.25
 # A body whose whitened anomaly is smaller than this is not seen by the survey, and so is no target.
 _VISIBLE = 3.0
-_USUAL_INTENSITY = 50_000.0
 # The spread of the Earth's field about the vertical, as a tangent, where the study does not give it.
 _UNKNOWN_FIELD = 0.6
 _HALF_LOG_TAU = np.log(2 * np.pi) / 2
@@ -128,13 +128,13 @@ class Model:
         for survey in self.surveys:
             if survey.magnetic and (field := survey.stations.inducing):
                 along = in_frame(survey.stations, field.inclination, field.declination)
-                return along, field.intensity or _USUAL_INTENSITY
+                return along, field.intensity or TYPICAL_INTENSITY
         return None
 
     @property
     def moment_per_volume(self) -> float:
         """A·m² for each m³ whose magnetisation is that of the Earth's field."""
-        return moment_per_susceptibility(self.inducing[1] if self.inducing else _USUAL_INTENSITY)
+        return moment_per_susceptibility(self.inducing[1] if self.inducing else TYPICAL_INTENSITY)
 
     def row(self, shapes: Sequence[Array], noise: Sequence[Array]) -> Array:
         """From each source's shape coordinates and each survey's noise; the rest are at their middles."""

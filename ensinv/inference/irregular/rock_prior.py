@@ -15,8 +15,8 @@ Range = tuple[float, float]
 
 # Median (kg/m³) and spread of the log. The Student-t tails reach a granite at 90 and a void at 2,700.
 USUAL_CONTRAST = 650.0, 0.7
-# Steel in soil, and air in rock.
-DENSEST, LIGHTEST = 6000.0, 3000.0
+# The most contrast, that of steel in soil; and the most that a void lacks, where the host is not known.
+DENSEST, DENSEST_HOST = 6000.0, 3000.0
 DENSE_SHARE = 0.7
 # The same of the magnetisation over the Earth's field (SI), from a weak dyke to massive magnetite.
 USUAL_SUSCEPTIBILITY = 0.07, 1.2
@@ -70,17 +70,21 @@ def _magnitude(
 
 @dataclass(frozen=True)
 class Rock:
-    """Ranges of magnitude where the user knows them, and the contrast's sign: 1, -1, or 0 for either."""
+    """Ranges of magnitude where the user knows them, and the contrast's sign: 1, -1, or 0 for either.
+
+    No body lacks more than the `host_density`.
+    """
 
     density_contrast: Range | None = None
     susceptibility: Range | None = None
     sign: int = 0
+    host_density: float = DENSEST_HOST
 
     def of_density(self, contrast: Array) -> tuple[Array, Array]:
         """For contrasts in kg/m³, (bodies,)."""
         size, dense = np.abs(contrast), contrast > 0
         score, scale = _magnitude(size, USUAL_CONTRAST, self.density_contrast, UNEVEN)
-        limit = np.where(dense, DENSEST, LIGHTEST) if self.density_contrast is None else np.inf
+        limit = np.where(dense, DENSEST, self.host_density) if self.density_contrast is None else np.inf
         impossible = np.maximum(np.log(size / limit + 1e-300), 0) / UNEVEN + 10.0 * (contrast * self.sign < 0)
         if not self.sign:
             scale = scale + np.where(dense, log(DENSE_SHARE), log(1 - DENSE_SHARE))

@@ -13,7 +13,7 @@ from ensinv.inference.irregular.shape_prior import DISTANCE
 DISCREPANCY = {"gravity": 0.018, "gradient": 0.027, "magnetic": 0.027}
 DISCREPANCY_LENGTH = 0.7
 # A map sees a body from every side, which leaves a smooth one less freedom to mimic what it lacks.
-ON_A_MAP = 1.4
+ON_A_MAP = {"gravity": 1.4, "gradient": 2.4, "magnetic": 2.4}
 
 
 def settled(unsettled: Sequence[Readings], found: Found) -> tuple[Readings, ...]:
@@ -27,7 +27,7 @@ def settled(unsettled: Sequence[Readings], found: Found) -> tuple[Readings, ...]
             size = DISCREPANCY[first.field] * parts * np.linalg.norm(model.amplitude(fit.bodies[k], first))
             length = DISCREPANCY_LENGTH * np.exp(found.best[model.columns[k].shape][DISTANCE])
             discrepancy += np.outer(size, size) * (1 + (first.gaps / length) ** 2) ** -1.5
-        discrepancy *= ON_A_MAP**2 if model.site.on_map else 1.0
+        discrepancy *= ON_A_MAP[first.field] ** 2 if model.site.on_map else 1.0
         noise = first.explain(model.anomalies(fit, number).sum(axis=0))[0]
         surveys.append(first.settled(float(first.levels(noise)[0][0]), discrepancy))
     return tuple(surveys)

@@ -50,12 +50,20 @@ def _row(rank: int, entry: Mapping[str, Any], anomaly: Mapping[str, Any], survey
             capital(name): Cell(each.value, each.middle, each.span)
             for name, each in [*depths(target), (size_name, size)]
         },
-        "Best hole hits": _hole(entry["hole"]),
+        "Best hole hits": _hole(entry),
     }
 
 
-def _hole(hole: Mapping[str, Any] | None) -> Cell:
-    if hole is None:
-        return Cell("–", -1.0)
+def hit_chance(entry: Mapping[str, Any]) -> float | None:
+    """Of a target's best hole. Draws that did not converge give none to rely on."""
+    return (
+        entry["hole"]["hit_probability"] if entry["hole"] and "not converged" not in entry["marks"] else None
+    )
+
+
+def _hole(entry: Mapping[str, Any]) -> Cell:
+    hole, chance = entry["hole"], hit_chance(entry)
+    if chance is None:
+        return Cell("not known" if hole else "–", -1.0)
     aim = "vertical" if hole["plunge"] == 90 else f"{hole['plunge']:.0f}° {compass(hole['azimuth'])}"
-    return Cell(percent(hole["hit_probability"]), hole["hit_probability"], f"{hole['length']:,g} m, {aim}")
+    return Cell(percent(chance), chance, f"{hole['length']:,g} m, {aim}")

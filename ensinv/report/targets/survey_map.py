@@ -43,6 +43,12 @@ def first_picture(result: Result) -> Picture:
     if others:
         east, north = np.transpose(others)
         axes.scatter(east, north, 9, INK, marker="+", linewidths=0.6, label="other anomaly")
+    # A deep root can draw a centre well away from the anomaly that it explains.
+    peaks = {each["name"]: (each["easting"], each["northing"]) for each in result.summary["anomalies"]}
+    for target in targets:
+        axes.plot(
+            *zip(peaks[target["anomaly"]], _place(target), strict=True), color=INK, linewidth=0.8, zorder=1
+        )
     for is_marked, marker, label in ((False, "o", "target"), (True, "^", "marked target")):
         if places := [_place(target) for target in targets if bool(target["marks"]) == is_marked]:
             east, north = np.transpose(places)
@@ -57,7 +63,7 @@ def first_picture(result: Result) -> Picture:
     as_map(axes, survey)
     return picture(
         figure,
-        "The readings less a plane, with each target's centre numbered by the strength of its anomaly.",
+        "The readings less a plane, with each target's centre tied to its anomaly and numbered by strength.",
     )
 
 

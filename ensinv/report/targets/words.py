@@ -6,6 +6,7 @@ from ensinv.report.bodies.targets import depths, sizes, target_place
 from ensinv.report.brief import Brief, KeyFigure
 from ensinv.report.estimate import capital, percent
 from ensinv.report.places import datum_words
+from ensinv.report.targets.listing import hit_chance
 from ensinv.report.trust import trust_in
 from ensinv.study.result.result import Result
 
@@ -16,7 +17,7 @@ MARKS = {
     "split": "two targets share one anomaly and one page, and may be parts of one body",
     "narrow": "it rests on one or two readings",
     "poor fit": "the body leaves much of the anomaly unexplained",
-    "not converged": "its ranges may be too narrow",
+    "not converged": "its ranges may be too narrow, and no chance of a hit is given",
 }
 _MOST_TOLD = 3
 
@@ -36,8 +37,8 @@ def brief(result: Result) -> Brief:
     figures = []
     for target, entry in zip(targets[:_MOST_TOLD], entries, strict=False):
         notes = [target_place(result.survey, target), *(f"{name} {size}" for name, size in sizes(target)[:1])]
-        if entry["hole"]:
-            notes.append(f"chance of a hit {percent(entry['hole']['hit_probability'])}")
+        if (chance := hit_chance(entry)) is not None:
+            notes.append(f"chance of a hit {percent(chance)}")
         name, depth = depths(target)[0]
         figures.append(KeyFigure.of(f"{target.name}, {name}", depth, "; ".join([*notes, *entry["marks"]])))
     remarks = [

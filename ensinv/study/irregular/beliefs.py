@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ensinv.inference.irregular.rock_prior import Range, Rock
+from ensinv.inference.irregular.rock_prior import DENSEST_HOST, Range, Rock
 from ensinv.inference.irregular.source import SIZES, Beliefs
 from ensinv.messages import InputError, did_you_mean
 from ensinv.physics.bodies.catalogue import body_kind, kind_names
@@ -14,7 +14,7 @@ from ensinv.study.tables.study import Study
 from ensinv.survey.model import Survey
 
 _SIGNS = {"positive": 1, "negative": -1, "either": 0, None: 0}
-_POSITIVE = ("thickness", "half_strike", "dip_extent", "volume", "centre_depth")
+_POSITIVE = ("thickness", "half_strike", "dip_extent", "volume", "centre_depth", "host_density")
 
 
 def tables_of(study: Study) -> list[Body | Compare]:
@@ -74,9 +74,9 @@ def _beliefs(table: Body | Compare, surveys: Sequence[Survey], frame: LocalFrame
     if "depth_to_top" in given:
         ranges["depth"] = given["depth_to_top"]
     name = (table.name if isinstance(table, Body) else None) or ("" if apart else None)
-    return Beliefs(
-        Rock(magnitudes.get("density_contrast"), magnitudes.get("susceptibility"), sign), ranges, name
-    )
+    host = max(given.get("host_density", [DENSEST_HOST]))
+    rock = Rock(magnitudes.get("density_contrast"), magnitudes.get("susceptibility"), sign, host)
+    return Beliefs(rock, ranges, name)
 
 
 def _magnitudes(ends: Range) -> Range:

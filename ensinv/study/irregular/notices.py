@@ -12,6 +12,7 @@ from ensinv.inference.irregular.targets import Target
 from ensinv.inference.irregular.weighing import Weighed
 from ensinv.messages import Notice, listed, rounded
 from ensinv.physics.cautions import total_field_notices
+from ensinv.physics.units import TYPICAL_INTENSITY
 from ensinv.study.irregular.holes import Evidence
 from ensinv.survey.model import Survey, is_oriented
 
@@ -117,7 +118,9 @@ def of_surveys(surveys: Sequence[Survey], fits: Sequence[Mapping[str, Array]], m
             )
             notices.append(Notice("unexplained", message))
         if survey.field == "magnetic" and not survey.sensor_separation:
-            notices += total_field_notices("body", float(np.ptp(anomaly)), survey.intensity or 50_000.0)
+            notices += total_field_notices(
+                "body", float(np.ptp(anomaly)), survey.intensity or TYPICAL_INTENSITY
+            )
     if any(survey.field == "magnetic" and survey.inclination is None for survey in surveys):
         message = (
             "The Earth's field was not given, so its direction was left free, and the body's dip and place are "

@@ -18,7 +18,7 @@ from ensinv.study.result import stored
 from ensinv.study.result.changes import provenance_in
 from ensinv.study.result.folder import load, replace_file
 from ensinv.study.result.outcome import Context, Outcome
-from ensinv.study.tables.bodies import Body
+from ensinv.study.tables.bodies import Body, Fit
 from ensinv.study.tables.study import Study
 from ensinv.study.tables.targets import Targets
 from ensinv.study.targets.detection import find_anomalies
@@ -33,6 +33,7 @@ _MARK = b"Each folder here is the ensinv result of one target. Drill it, export 
 def solve(study: Study, surveys: tuple[Survey, ...], context: Context) -> Outcome:
     survey, table = surveys[0], study.targets or Targets()
     _check(study, survey, table)
+    study = study.changed(fit=_with_local_regional(study.fit or Fit()))
     context.progress("Finding the anomalies")
     separation = find_anomalies(survey, table.threshold, context.progress)
     windows = ranked_windows(separation)
@@ -52,6 +53,11 @@ def solve(study: Study, surveys: tuple[Survey, ...], context: Context) -> Outcom
             rows = run_items(items, out, context.workers, context.draw, finished)
         fits = [gathered(window, row, out, windows) for window, row in zip(chosen, rows, strict=True)]
     return survey_outcome(study, survey, fits, windows[table.most :], context.folder is not None)
+
+
+def _with_local_regional(fit: Fit) -> Fit:
+    """A whole survey's regional bends within a window, and a plane would leave that bend to a false deep body."""
+    return fit if "regional" in fit.model_fields_set else fit.changed(regional="quadratic")
 
 
 def _check(study: Study, survey: Survey, table: Targets) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from ensinv.inference.noise.likelihood import regional_basis
 from ensinv.messages import Notice
 from ensinv.physics.bodies.catalogue import IRREGULAR
-from ensinv.study.tables.bodies import Body, Fit
+from ensinv.study.tables.bodies import Body
 from ensinv.study.tables.holes import Drill
 from ensinv.study.tables.study import Study
 from ensinv.study.tables.targets import Targets
@@ -103,6 +103,5 @@ def study_of(window: Window, separation: Separation, whole: Study, title: str) -
         survey=readings_in(window, separation),
         targets=None,
         body=[Body.checked(body)],
-        fit=whole.fit or Fit(),
         drill=(whole.drill or Drill(stations=0)).changed(body=window.name),
     )

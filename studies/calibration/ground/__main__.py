@@ -24,6 +24,7 @@ CASES = {
     "gravity-line": ("line", ["gravity"], 0),
     "magnetic-line": ("line", ["magnetic"], 0),
     "gravity-map": ("map", ["gravity"], 0),
+    "magnetic-map": ("map", ["magnetic"], 0),
     "joint-line": ("line", ["gravity", "magnetic"], 0),
     "two-holes": ("line", ["gravity"], 2),
 }

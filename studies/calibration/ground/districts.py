@@ -26,6 +26,7 @@ class Buried:
     cells: np.ndarray
     volumes: np.ndarray
     top: float
+    family: str
     peak: float = 0.0
 
     @property
@@ -97,7 +98,8 @@ def _stations(layout, side, count, height, rng):
 def _bodies(count, side, rng):
     families, bodies = [*FAMILIES.values(), *MORE_FAMILIES.values()], []
     while len(bodies) < count:
-        ore, top = bury(families[rng.integers(len(families))], rng), log_uniform(rng, 40, 160)
+        family = families[rng.integers(len(families))]
+        ore, top = bury(family, rng), log_uniform(rng, 40, 160)
         scale = min(top / ore.top, 250 / ore.size)
         for _ in range(50):
             turn = np.radians(rng.uniform(0, 360))
@@ -109,6 +111,7 @@ def _bodies(count, side, rng):
                 cells + np.append(rng.uniform(0.06, 0.94, 2) * side, 0),
                 scale**3 * ore.volumes,
                 scale * ore.top,
+                family.__name__,
             )
             if all(other.gap(body.cells[::10]) > -(body.centre[2] + other.centre[2]) for other in bodies):
                 bodies.append(body)
