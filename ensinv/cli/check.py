@@ -92,7 +92,9 @@ def _field(survey: "Survey") -> str:
 
 
 def _overview(survey: "Survey") -> list[tuple[str, str]]:
+    from ensinv.report.places import depth_origin
     from ensinv.survey.coordinates import crs_name
+    from ensinv.survey.model import is_oriented
 
     def row(role: str, part: Any, unit: str, digits: int = 8) -> tuple[str, str]:
         low, high = (f"{end:,.{digits}g}" for end in (part.min(), part.max()))
@@ -102,6 +104,8 @@ def _overview(survey: "Survey") -> list[tuple[str, str]]:
         )
 
     layout = f"on a profile toward {round(survey.azimuth, 1) % 360:g}°" if survey.is_profile else "on a map"
+    if survey.is_profile and not is_oriented(survey):
+        layout = "on a profile, taken to run east; if not, give --azimuth"
     rows = [("Stations", f"{len(survey):,} {layout}"), ("Field", _field(survey))]
     rows.append(row("value", survey.values, survey.unit, 7))
     rows.append(
@@ -117,7 +121,7 @@ def _overview(survey: "Survey") -> list[tuple[str, str]]:
     rows.append(row("elevation", survey.upward, "m", 6))
     if survey.ground is not None and survey.has_elevations:
         rows.append(row("ground", survey.ground, "m", 6))
-    rows.append(("Depths below", survey.depth_reference))
+    rows.append(("Depths from", depth_origin(survey)))
     earth = [(survey.inclination, "inclination {:g}°"), (survey.declination, "declination {:g}°")]
     if known := [
         form.format(part) for part, form in [*earth, (survey.intensity, "{:,g} nT")] if part is not None

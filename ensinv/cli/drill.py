@@ -108,6 +108,4 @@ def drill(
         )
     for account in accounts:
         say(account, "dim")
-    if "holes.csv" in drilled.files:
-        say(f"Holes: {(out or result) / 'holes.csv'}")
     show_result(drilled, out or result)

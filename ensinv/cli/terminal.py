@@ -98,6 +98,7 @@ def run_study(study: "Study | dict[str, Any]", out: Path, running: Running) -> N
 
 def show_result(result: "Result", out: Path) -> None:
     """Print how the data were read, the warnings and last the answer; exit with 3 if it did not converge."""
+    from ensinv.report.holes.words import optional_hole
     from ensinv.report.page import answer, ordered_warnings
 
     for data, survey in zip(result.study.all_data, result.surveys, strict=True):
@@ -110,6 +111,9 @@ def show_result(result: "Result", out: Path) -> None:
     finding, *rest = answer(result)
     say(f"\n{finding}", "bold")
     say("\n".join(rest) + "\n")
+    if "holes.csv" in result.files:
+        optional = optional_hole(result)
+        say(f"Holes: {out / 'holes.csv'}" + f" ({optional})" * bool(optional))
     say(f"Report: {out / 'report.html'}" if "report.html" in result.files else f"Result: {out}")
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)

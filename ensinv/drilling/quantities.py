@@ -89,10 +89,14 @@ def _of(one: Explanation, name: str) -> Array | None:
 
 
 def sizes(explanations: Sequence[Explanation]) -> list[Quantity]:
-    """The sizes that the shapes with at least half of the bodies' probability have."""
+    """The sizes that the shapes with at least half of the bodies' probability have; no tonnage of a void."""
     total = sum(one.probability for one in explanations)
     found = (quantity(explanations, name) for name in SIZES if name not in _MAGNETIC_SIZES)
-    return [size for size in found if size.weights.sum() >= 0.5 * total]
+    return [size for size in found if size.weights.sum() >= 0.5 * total and not _may_be_nothing(size)]
+
+
+def _may_be_nothing(size: Quantity) -> bool:
+    return size.name.startswith("tonnage") and bool(size.weights[size.values <= 0].any())
 
 
 def to_narrow(explanations: Sequence[Explanation], name: str | None) -> Quantity | None:

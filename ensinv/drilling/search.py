@@ -26,6 +26,8 @@ _AIM = 0.01
 _JOSTLE, _MARGIN_WEIGHT = 0.45, 0.02
 # Degrees; drillers set a rig no finer.
 _ANGLE_STEP = 5.0
+# Collars are on a grid of 0.1, 1, 10... m: the coarsest with at least this many steps in the ore's depth.
+_STEPS_IN_DEPTH = 20
 # The evolutionary search: rounds of breeding, parents in each, and lines kept.
 _ROUNDS, _PARENTS, _FINALISTS = 6, 12, 32
 
@@ -90,8 +92,8 @@ def rig_for(
     aside = np.linalg.norm(points[:, :2] - _within(points[:, :2], area), axis=1)
     # Most of the ore and nearly every body, but not the far tail of a body whose bottom the data cannot see.
     needed = 2 * max(np.quantile(np.hypot(depth, aside), 0.7), ore.deepest)
-    scale = _rounded_up(float(needed / np.sin(np.radians(plunge[1]))))
-    step = 10.0 ** np.floor(np.log10(np.median(depth) / 50))
+    scale = rounded_up(float(needed / np.sin(np.radians(plunge[1]))))
+    step = 10.0 ** np.floor(np.log10(np.median(depth) / _STEPS_IN_DEPTH))
     return Rig(plunge, max_length or scale, area, ground, bearing, through, scale, float(step))
 
 
@@ -128,7 +130,7 @@ def scoring(
     return score
 
 
-def _rounded_up(metres: float) -> float:
+def rounded_up(metres: float) -> float:
     """To two significant digits."""
     digit = 10.0 ** (np.floor(np.log10(metres)) - 1)
     return float(f"{np.ceil(metres / digit) * digit:.2g}")
@@ -213,4 +215,4 @@ def enough_length(line: Borehole, ore: OreDraws, weights: Array, rig: Rig) -> fl
     reach = reaches[np.argmax(shares / (1 + _SHORTNESS * reaches / max(reaches[0], rig.step)))]
     cored = quantiles(np.nan_to_num(intercepts), hits, (0.5,))[0]
     length = 1.1 * reach + min(cored, max(reach, 0.1 * rig.scale))
-    return min(_rounded_up(max(length, rig.step)), rig.max_length)
+    return min(rounded_up(max(length, rig.step)), rig.max_length)

@@ -42,7 +42,8 @@ class Brief:
     table: Table | None = None
 
     def lines(self) -> list[str]:
-        lines = [self.finding, *map(str, self.figures), str(self.trust)]
+        lines = [self.finding, *map(str, self.figures)]
+        lines.insert(1 if self.trust.stops else len(lines), str(self.trust))
         if self.table:
             titles = [title[:1].lower() + title[1:] for title in self.table.header[1:]]
             for name, *cells in self.table.rows:

@@ -11,6 +11,8 @@ from ensinv.study.result.records import Interval
 PLACES = ("position", "easting", "northing")
 # A size whose range spans more than this factor, or an angle this many degrees, is called open.
 _OPEN_FACTOR, _OPEN_ANGLE = 3.0, 60.0
+# A top may be at the ground, so these round to 0; a size that did would read as absent.
+_MAY_BE_ZERO = ("depth", "depth_to_top", "entry")
 
 _TONNES = ((1.0, "t"), (1e3, "kt"), (1e6, "Mt"), (1e9, "Gt"))
 _KILOGRAMS = ((1.0, "kg"), *((1e3 * size, unit) for size, unit in _TONNES))
@@ -100,12 +102,24 @@ class Estimate:
             return "n/a"
         size, width = self.scale[0], max(self.ends[1] - self.ends[0], self.precision or 0.0)
         if self.name not in (*PLACES, "offset") and self.unit != "°":
-            return rounded(value / size, width and width / size)
+            return self._no_finer_than_middle(value / size, width / size)
         # The size of a coordinate or an angle says nothing of its precision.
         digits = min(-math.floor(math.log10(width / 2)), 6) if width else 2
         digits = max(digits, 0) if self.unit == "°" else digits
         text = f"{round(value, digits):z,.{max(digits, 0)}f}"
         return text if width else text.rstrip("0").rstrip(".")
+
+    def _no_finer_than_middle(self, value: float, width: float) -> str:
+        """The small end of a wide range is known no better than its middle, but keeps one digit if it must."""
+        text, middle = rounded(value, width), rounded(self.middle / self.scale[0], width)
+        if not (width and self.middle and "." in text) or "e" in text + middle:
+            return text
+        decimals = len(middle.partition(".")[2])
+        if self.name not in _MAY_BE_ZERO:
+            decimals = max(decimals, -math.floor(math.log10(abs(float(f"{value:.0e}")))))
+        if decimals >= len(text.partition(".")[2]):
+            return text
+        return f"{value:,.{decimals}f}" if round(value, decimals) else "0"
 
     def with_unit(self, text: str) -> str:
         unit = self.scale[1]

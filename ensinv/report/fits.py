@@ -1,6 +1,6 @@
 """Each survey's readings beside the fit, and what the fit leaves over."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,19 +8,24 @@ from matplotlib.axes import Axes
 
 from ensinv.arrays import Array
 from ensinv.report.blocks import Picture
-from ensinv.report.figures import BLUE, INK, MUTED, SERIES, WIDTH, literal, new_figure, picture
+from ensinv.report.figures import BLUE, INK, MUTED, ORANGE, SERIES, WIDTH, literal, new_figure, picture
 from ensinv.report.maps import as_map, map_shape, paint
 from ensinv.study.result.result import Result
 from ensinv.survey.model import Survey
 
 DISTANCE = "Distance along the line (m)"
 _FIELDS = {"gravity": "Gravity", "magnetic": "Total field", "gradient": "Gravity gradient"}
-_MOST_ERROR_BARS = 150
+_MOST_LARGE_DOTS = 150
+# The few readings with far larger errors than the rest do not set an axis's range.
+_USUAL_ERRORS = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class SurveyFit:
-    """Curves at a survey's stations, each with the regional in it. `parts` are those of single bodies, by name."""
+    """Curves at a survey's stations, each with the regional in it. `parts` are those of single bodies, by name.
+
+    `error` is a reading's own standard error, and `smooth_noise` the rms that the fit allowed for other geology.
+    """
 
     survey: Survey
     best: Array
@@ -28,10 +33,15 @@ class SurveyFit:
     band: tuple[Array, Array] | None = None
     regional: Array | None = None
     parts: Mapping[str, Array] = field(default_factory=dict)
+    smooth_noise: float = 0.0
 
 
 def stored_fits(
-    result: Result, prefix: str, sampled: bool = True, titles: tuple[str, ...] = ()
+    result: Result,
+    prefix: str,
+    noises: Sequence[Mapping[str, float]],
+    sampled: bool = True,
+    titles: tuple[str, ...] = (),
 ) -> list[SurveyFit]:
     """From the arrays `prefix/...` of the first survey and `prefix/<n>/...` of the others."""
     fits = []
@@ -41,7 +51,8 @@ def stored_fits(
         band = (curves["low"], curves["high"]) if sampled else None
         parts = {title: regional + anomaly for title, anomaly in zip(titles, alone, strict=False)}
         shown = regional if regional.any() else None
-        fits.append(SurveyFit(survey, curves["best"], curves["error"], band, shown, parts))
+        smooth = noises[number].get("correlated") or 0.0
+        fits.append(SurveyFit(survey, curves["best"], curves["error"], band, shown, parts, smooth))
     return fits
 
 
@@ -59,21 +70,32 @@ def fit_picture(fit: SurveyFit) -> Picture:
 
 
 def draw_fit(axes: Axes, fit: SurveyFit, along: Array) -> None:
-    """A profile's readings, best fit and band of fits, against the distances `along`."""
+    """A profile's readings with their errors, best fit and band of fits, against the distances `along`."""
     survey = fit.survey
     if fit.band:
         axes.fill_between(along, *fit.band, color=BLUE, alpha=0.25, lw=0, label="90 % of fits")
     axes.plot(along, fit.best, color=BLUE, lw=1.3, label="Best fit")
-    axes.plot(along, survey.values, ".", color=INK, ms=_dot(survey), label="Readings")
+    bars = {"ecolor": MUTED, "elinewidth": 0.16 * _dot(survey), "label": "Readings ± 1σ"}
+    axes.errorbar(along, survey.values, fit.error, fmt=".", color=INK, ms=_dot(survey), **bars)  # type: ignore[arg-type]
     axes.set_ylabel(quantity_label(survey))
 
 
+def frame_readings(
+    axes: Axes, fit: SurveyFit, shown: Array | slice = slice(None), more: Sequence[Array] = ()
+) -> None:
+    """Set the upright axis to hold the readings `shown`, their usual errors, the fits and any `more` curves."""
+    error, values = np.minimum(fit.error, np.quantile(fit.error, _USUAL_ERRORS)), fit.survey.values
+    seen = np.array([values - error, values + error, fit.best, *(fit.band or ()), *more])[:, shown]
+    if seen.size and np.ptp(seen):
+        axes.set_ylim(seen.min() - 0.07 * np.ptp(seen), seen.max() + 0.07 * np.ptp(seen))
+
+
 def _dot(survey: Survey) -> float:
-    return 5 if len(survey) <= _MOST_ERROR_BARS else 2
+    return 5 if len(survey) <= _MOST_LARGE_DOTS else 2
 
 
 def _profile(fit: SurveyFit) -> Picture:
-    survey, distance = fit.survey, np.asarray(fit.survey.distance)
+    distance = np.asarray(fit.survey.distance)
     figure = new_figure(4.2)
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1.2))
     draw_fit(above, fit, distance)
@@ -82,19 +104,33 @@ def _profile(fit: SurveyFit) -> Picture:
     for number, (title, alone) in enumerate(fit.parts.items()):
         colour = SERIES[1 + number % (len(SERIES) - 1)]
         above.plot(distance, alone, ":", color=colour, lw=1.3, label=literal(title))
-    if survey.sigma is not None and len(survey) <= _MOST_ERROR_BARS:
-        above.vlines(distance, survey.values - survey.sigma, survey.values + survey.sigma, color=INK, lw=0.7)
-    above.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.1)
-    below.fill_between(distance, -2 * fit.error, 2 * fit.error, color=MUTED, alpha=0.15, lw=0)
-    below.axhline(0, color=MUTED, lw=0.8)
-    below.plot(distance, survey.values - fit.best, ".-", color=INK, lw=0.5, ms=_dot(survey))
-    below.set(xlabel=DISTANCE, ylabel=f"Left over\n({survey.unit})")
-    return picture(
-        figure,
-        "Above: the readings and the best fit, regional included. Below: the readings less that fit. They should "
-        "scatter within the grey band (twice the error of a reading); long runs to one side are geology that the "
-        "fit does not explain.",
+    frame_readings(
+        above, fit, more=[curve for curve in (fit.regional, *fit.parts.values()) if curve is not None]
     )
+    above.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.1)
+    caption = "Above: the readings and the best fit, regional included. Below: the readings less that fit. "
+    return picture(figure, caption + _draw_left_over(below, fit, distance))
+
+
+def _draw_left_over(axes: Axes, fit: SurveyFit, distance: Array) -> str:
+    """Returns what a caption must say of it."""
+    survey, left = fit.survey, fit.survey.values - fit.best
+    allowed = 2 * np.hypot(fit.error, fit.smooth_noise)
+    axes.fill_between(distance, -2 * fit.error, 2 * fit.error, color=MUTED, alpha=0.25, lw=0)
+    axes.axhline(0, color=MUTED, lw=0.8)
+    axes.plot(distance, left, ".-", color=INK, lw=0.5, ms=_dot(survey))
+    reach = 1.15 * max(np.abs(left).max(), np.quantile(allowed, _USUAL_ERRORS))
+    axes.set(xlabel=DISTANCE, ylabel=f"Left over\n({survey.unit})", ylim=(-reach, reach) if reach else None)
+    told = "The grey band is twice the error of a reading; long runs to one side are geology that the fit leaves out."
+    if not _shows_smooth_noise(fit):
+        return told
+    axes.fill_between(distance, -allowed, allowed, color=ORANGE, alpha=0.12, lw=0, zorder=0)
+    return f"{told} The ranges allow for such geology as far as the pale orange band."
+
+
+def _shows_smooth_noise(fit: SurveyFit) -> bool:
+    """Less than this would widen the band by under a tenth."""
+    return bool(fit.smooth_noise > 0.45 * np.median(fit.error))
 
 
 def _maps(fit: SurveyFit) -> Picture:

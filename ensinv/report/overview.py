@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ensinv.arrays import Array
-from ensinv.messages import rounded
 from ensinv.report.blocks import Picture, Section
 from ensinv.report.brief import Brief, KeyFigure
 from ensinv.report.contents import Contents
+from ensinv.report.estimate import Estimate
 from ensinv.report.figures import BLUE, MUTED, ORANGE, literal, new_figure, picture, style
 from ensinv.report.page import page
-from ensinv.report.trust import Trust
+from ensinv.report.trust import Trust, trust_by_codes
 from ensinv.study.batch.rows import Row, Source
 from ensinv.study.batch.running import OVERVIEW_MARK
 from ensinv.survey.coordinates import project, unproject
@@ -63,12 +63,11 @@ def overview(rows: list[Row], title: str) -> str:
 def _brief(rows: list[Row]) -> Brief:
     done = sum(row.status == "done" for row in rows)
     figures = [KeyFigure("Done", f"{done} of {len(rows)}")]
-    depths = sorted((source.depth, row.name) for row in rows for source in row.sources)
+    usable = [row for row in rows if not ((trust := _trust(row)) and trust.stops)]
+    depths = [(_depth(source), row.name) for row in usable for source in row.sources]
+    depths.sort(key=lambda pair: pair[0].middle)
     if len(depths) > 1:
-        ends = {"Shallowest": depths[0], "Deepest": depths[-1]}
-        figures += [
-            KeyFigure(end, f"{rounded(depth, depth)} m", note=name) for end, (depth, name) in ends.items()
-        ]
+        figures += [KeyFigure.of("Shallowest", *depths[0]), KeyFigure.of("Deepest", *depths[-1])]
     trust = Trust("care", "each item's own report says how far to trust it.")
     return Brief(f"A batch of {len(rows)}, each solved on its own.", figures, trust)
 
@@ -79,17 +78,18 @@ def _cells(row: Row) -> dict[str, str | list[str]]:
         "link": f"{quote(row.name)}/report.html" if row.has_report else "",
         "status": row.status,
         "model": row.numbers.get("model", ""),
-        "depths": [_depth_text(source) for source in row.sources],
-        "remarks": row.message or row.numbers.get("warnings", "").replace(" ", ", ").replace("_", " "),
+        "depths": [str(_depth(source)) for source in row.sources],
+        "remarks": row.message or str(_trust(row) or ""),
     }
 
 
-def _depth_text(source: Source) -> str:
-    if source.low is None or source.high is None:
-        return rounded(source.depth)
-    return "{} ({} to {})".format(
-        *(rounded(depth, source.high - source.low) for depth in (source.depth, source.low, source.high))
-    )
+def _trust(row: Row) -> Trust | None:
+    codes = row.numbers.get("warnings", "").split()
+    return trust_by_codes(codes + ["convergence"] * (row.status == "not converged"))
+
+
+def _depth(source: Source) -> Estimate:
+    return Estimate("depth", "m", source.depth, source.low, source.high)
 
 
 def _plan(rows: list[Row]) -> _Plan | None:

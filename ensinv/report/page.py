@@ -6,6 +6,7 @@ and `sections.contents`.
 
 import base64
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -124,7 +125,7 @@ def _environment() -> "jinja2.Environment":
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     environment.filters["kind"] = lambda block: type(block).__name__
-    environment.filters.update(prose_columns=_prose_columns, tint=_tint)
+    environment.filters.update(prose_columns=_prose_columns, tint=_tint, whole_flags=_whole_flags)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 
@@ -136,6 +137,13 @@ def _prose_columns(table: Table) -> set[int]:
         for index, column in enumerate(zip(*table.rows, strict=False))
         if any(len(cell) > 36 for cell in column) or not any(c.isdigit() for cell in column for c in cell)
     }
+
+
+def _whole_flags(text: str) -> str:
+    """Escaped text in which no flag can be broken at its hyphens."""
+    from markupsafe import Markup, escape
+
+    return Markup(re.sub(r"(?<= )--[a-z][a-z-]*", r"<code>\g<0></code>", str(escape(text))))
 
 
 def _tint(shade: float) -> str:

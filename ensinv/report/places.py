@@ -30,7 +30,7 @@ def bearing_words(survey: Survey, azimuth: float) -> str:
     turn = round((azimuth - survey.azimuth + 180) % 360 - 180)
     if turn % 180 == 0:
         return f"toward {'de' if turn else 'in'}creasing distance"
-    return f"{abs(turn)}° to the {side_of_line(survey, -turn)} as you face increasing distance"
+    return f"and aimed {abs(turn)}° to the {side_of_line(survey, -turn)} as you face increasing distance"
 
 
 def axis_titles(survey: Survey) -> list[str]:
@@ -42,9 +42,9 @@ def axis_titles(survey: Survey) -> list[str]:
 
 
 def to_precision(value: float, precision: float) -> str:
-    digits = int(np.clip(-math.floor(math.log10(precision) + 0.01), 0, 9))
-    text = f"{value:z.{digits}f}"
-    return text.rstrip("0").rstrip(".") if digits else text
+    digits = min(-math.floor(math.log10(precision) + 0.01), 9)
+    text = f"{round(value, digits):z.{max(digits, 0)}f}"
+    return text.rstrip("0").rstrip(".") if digits > 0 else text
 
 
 def coordinates(survey: Survey, easting: float, northing: float, precision: float = 0.01) -> dict[str, str]:
@@ -80,9 +80,14 @@ def place_words(survey: Survey, easting: float, northing: float, precision: floa
     return f"{first[0]} {x}{suffix}, {second[0]} {y}{suffix}"
 
 
+def centre_precision(spread: float) -> float:
+    """In metres, for a place known to ± `spread`: rounding to it moves the place by a small part of that."""
+    return max(float(np.clip(2 * spread, 0.01, 1.0)), spread / 3)
+
+
 def source_place(survey: Survey, easting: float, northing: float, spread: float) -> str:
     """A centre, to the digits that its `spread` (m) leaves; on a line, the place on the line that is nearest."""
-    precision = float(np.clip(2 * spread, 0.01, 1.0))
+    precision = centre_precision(spread)
     if not survey.is_profile:
         return place_words(survey, easting, northing, precision)
     along = survey.to_profile(np.array(easting), np.array(northing))[0]
@@ -113,4 +118,19 @@ def user_ticks(
 
 
 def datum_words(survey: Survey) -> str:
-    return f"Depths are below {survey.depth_reference}."
+    return f"Depths are measured from {depth_origin(survey)}."
+
+
+def depth_origin(survey: Survey) -> str:
+    """What depths are measured from; and that it is not the sensor, which geophysicists often take."""
+    ground, elevation = survey.ground_elevation, f"elevation {survey.datum:,.6g} m"
+    if survey.has_elevations and abs(np.median(ground) - survey.datum) >= 0.01:
+        return f"the datum, at {elevation}"
+    level = "the ground" if survey.sensor_height else "the sensor"
+    if np.ptp(ground) > 0.01:
+        level = f"{elevation}, the median level of {level}"
+    elif survey.has_elevations:
+        level = f"{elevation}, that of {level}"
+    if survey.sensor_height:
+        return f"{level}, and not from the sensor, which is {survey.sensor_height:.4g} m higher"
+    return f"{level} (taken to be on the ground)"

@@ -1,5 +1,6 @@
 """How grave each warning is, and the one line that says whether to trust the answer."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -14,6 +15,10 @@ _VERDICTS = {"sound": "Sound", "care": "Use with care", "stop": "Do not drill on
 class Trust:
     level: Level
     reason: str
+
+    @property
+    def stops(self) -> bool:
+        return self.level == "stop"
 
     @property
     def verdict(self) -> str:
@@ -102,9 +107,13 @@ _KINDS = {
 _UNLISTED = _Kind("care", "there is a warning to read first")
 
 
+def _rank(code: str) -> float:
+    codes = list(_KINDS)
+    return codes.index(code) if code in _KINDS else codes.index("bounds") - 0.5
+
+
 def _gravest_first(result: Result) -> list[tuple[Notice, _Kind]]:
-    ranks = {code: rank for rank, code in enumerate(_KINDS)}
-    notices = sorted(result.warnings, key=lambda notice: ranks.get(notice.code, ranks["bounds"] - 0.5))
+    notices = sorted(result.warnings, key=lambda notice: _rank(notice.code))
     return [(notice, _KINDS.get(notice.code, _UNLISTED)) for notice in notices]
 
 
@@ -118,6 +127,17 @@ def ordered_warnings(result: Result) -> list[str]:
 def _with_cure(message: str, cure: str) -> str:
     """A message that names a flag has its own."""
     return f"{message} {cure}" if cure and " --" not in message else message
+
+
+def is_provisional(result: Result) -> bool:
+    """Whether a fault makes its figures wrong, so that none may be shown with confidence."""
+    return trust_in(result).stops
+
+
+def trust_by_codes(codes: Iterable[str]) -> Trust | None:
+    """The gravest of some warnings, where only their codes are at hand; None if none bears on the verdict."""
+    kinds = (_KINDS.get(code, _UNLISTED) for code in sorted(codes, key=_rank))
+    return next((Trust(kind.level, f"{kind.clause}.") for kind in kinds if kind.level != "sound"), None)
 
 
 def trust_in(result: Result, caveat: str = "", assurance: str = "") -> Trust:

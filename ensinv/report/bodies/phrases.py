@@ -1,5 +1,6 @@
 """Sentences about one body: what it is, where, its attitude and its size."""
 
+import re
 from collections.abc import Container, Mapping
 from dataclasses import replace
 
@@ -149,3 +150,8 @@ def supposing(survey: Survey, body: FittedBody) -> str:
     """'If it is a thin sheet: its top is ...'."""
     text = form(survey, body, with_depth=True).removeprefix("Size: ")
     return text and f"If it is {shapes([body.kind])}: {text[0].lower()}{text[1:]}"
+
+
+def of_the_body(text: str) -> str:
+    """With its subject named, for a list in which 'It' would seem to be the hole of the line before."""
+    return re.sub(r"^It(s?)\b", lambda pronoun: "The body's" if pronoun[1] else "The body", text)

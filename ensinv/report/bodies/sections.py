@@ -27,6 +27,7 @@ from ensinv.report.ground import first_picture as pictures
 from ensinv.report.ground.underground import Underground
 from ensinv.report.holes import sections as drilling
 from ensinv.report.space.layers import view_of
+from ensinv.study.result import stored
 from ensinv.study.result.result import Result
 
 
@@ -45,8 +46,10 @@ def contents(result: Result, more: Callable[[Result], list[Section]] | None = No
 
 def _fits(result: Result) -> list[SurveyFit]:
     if is_irregular(result):
-        return stored_fits(result, headline_prefix(result))
-    return stored_fits(result, "fit", is_sampled(result), tuple(body.title for body in fitted_bodies(result)))
+        return stored_fits(result, headline_prefix(result), result.facts[stored.IRREGULAR]["noises"])
+    noises = result.facts.get("noises") or [result.facts["noise"]]
+    titles = tuple(body.title for body in fitted_bodies(result))
+    return stored_fits(result, "fit", noises, is_sampled(result), titles)
 
 
 def _picture(fits: list[SurveyFit], underground: Underground | None) -> Picture:

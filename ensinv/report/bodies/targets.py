@@ -7,7 +7,7 @@ from ensinv.physics.solids import heading
 from ensinv.report.blocks import Table
 from ensinv.report.brief import KeyFigure
 from ensinv.report.estimate import Estimate, capital, from_interval, label, percent
-from ensinv.report.places import place_words, source_place
+from ensinv.report.places import centre_precision, place_words, source_place
 from ensinv.study.result.records import Target
 from ensinv.survey.model import Survey
 
@@ -52,7 +52,7 @@ def target_place(survey: Survey, target: Target) -> str:
     along, across = (widths @ np.abs(heading(survey.azimuth + turn, 0.0)[:2]) / 2 for turn in (0, 90))
     # Only another survey, or a hole, can show that it lies to one side of the line.
     if abs(survey.to_profile(np.array(east), np.array(north))[1]) > max(across, along):
-        return place_words(survey, east, north, 1.0 if along > 0.5 else 0.01)
+        return place_words(survey, east, north, centre_precision(along))
     return source_place(survey, east, north, along)
 
 

@@ -14,10 +14,14 @@ from ensinv.report.estimate import capital, label, percent
 from ensinv.report.holes import words as drilling
 from ensinv.report.places import datum_words, source_place
 from ensinv.report.trust import Trust, trust_in
+from ensinv.study.holes.site import ground_of
 from ensinv.study.result.records import Target
 from ensinv.study.result.result import Result
 
 _RANGES = "Each range has a 90 % chance of holding the truth{}."
+_PROVISIONAL_RANGES = "The truth may well lie outside these ranges."
+# The ground over a target is told where it is further from the datum than this share of the target's depth.
+_RELIEF = 0.1
 # A target at least this probable is spoken of as being there.
 _SURE = 0.95
 _MOST_DESCRIBED = 3
@@ -44,15 +48,40 @@ def brief(result: Result) -> Brief:
     if body:
         said |= {name for name in body.estimates if body.label(name) in map(label, said)}
     ranged = is_irregular(result) or (is_sampled(result) and bool(result.facts["fitted"]))
-    proviso = ", if the body is there" if target and target.probability < _SURE else ""
+    trust = _trust(result, bodies)
+    ranges = _PROVISIONAL_RANGES if trust.stops else _RANGES.format(_proviso(result, target))
     return Brief(
         _finding(result, target, body, bodies),
         figures,
-        _trust(result, bodies),
-        [*_same_body(result), *drilling.remarks(result), *_shape_remarks(result, bodies, body, said)],
-        f"{datum_words(survey)} {_RANGES.format(proviso) * ranged}".rstrip(),
+        trust,
+        [
+            *_same_body(result),
+            *_hole_for_strongest(result),
+            *drilling.remarks(result),
+            *_shape_remarks(result, bodies, body, said),
+        ],
+        " ".join(filter(None, [datum_words(survey), _relief(result, target), ranges * ranged])),
         targets.targets_table(survey, found) if len(found) > 1 and ranged else None,
     )
+
+
+def _proviso(result: Result, target: Target | None) -> str:
+    conditions = ["the body is there"] * bool(target and target.probability < _SURE)
+    conditions += ["the shape is right"] * (not is_irregular(result))
+    return f", if {listed(conditions)}" * bool(conditions)
+
+
+def _relief(result: Result, target: Target | None) -> str:
+    """On uneven ground, a depth below the datum is not the depth that one digs."""
+    depth = target and (target.depth_to_top or target.centre_depth)
+    if not (target and depth and target.easting and target.northing):
+        return ""
+    place = np.array([[target.easting.p50, target.northing.p50]])
+    rise = float(ground_of(result.study, result.survey)(place)[0]) - result.survey.datum
+    if abs(rise) <= _RELIEF * abs(depth.p50):
+        return ""
+    height = f"{rounded(abs(rise), rise)} m {'above' if rise > 0 else 'below'}"
+    return f"The ground over {'target 1' if len(result.targets) > 1 else 'the body'} is {height} that level."
 
 
 def headline_prefix(result: Result) -> str:
@@ -92,7 +121,7 @@ def _finding(result: Result, target: Target | None, body: FittedBody | None, bod
     if target and target.probability < _SURE:
         doubt = f" The chance that it is there at all is {percent(target.probability)}."
     if count > 1:
-        return f"{capital(spelled(count))} targets. The figures are for the strongest, {source}.{doubt}"
+        return f"{capital(spelled(count))} targets. The depth and size are those of the strongest, {source}.{doubt}"
     if bodies and not result.comparison:
         verb = "taken to be" if result.facts["fitted"] else "fixed by the study as"
         return f"{capital(source)}, {verb} {shapes(body.kind for body in bodies)}."
@@ -142,11 +171,30 @@ def _same_body(result: Result) -> list[str]:
 
 def _hole_figures(result: Result) -> list[KeyFigure]:
     """Among several targets, the best hole need not be aimed at the strongest."""
-    figures, best = drilling.key_figures(result), best_hole(listed_holes(result))
-    if best and best.entry_point is not None and len(result.targets) > 1:
-        label = f"{figures[0].label}, for target {targets.nearest(result.targets, best.entry_point)}"
-        figures[0] = replace(figures[0], label=label)
+    figures = drilling.key_figures(result)
+    if number := _aimed_at(result):
+        figures[0] = replace(figures[0], label=f"{figures[0].label}, for target {number}")
     return figures
+
+
+def _aimed_at(result: Result) -> int | None:
+    """The number of the best hole's target, if there are several."""
+    best = best_hole(listed_holes(result))
+    if best is None or best.entry_point is None or len(result.targets) < 2:
+        return None
+    return targets.nearest(result.targets, best.entry_point)
+
+
+def _hole_for_strongest(result: Result) -> list[str]:
+    drill, names = (
+        result.study.drill,
+        {body.name for one in result.headline_explanations for body in one.bodies},
+    )
+    if _aimed_at(result) in (None, 1) or not result.suggested_holes or (drill and drill.body):
+        return []
+    name = result.targets[0].name
+    cure = f" For one into target 1, run ensinv drill RESULT --body {name}." * (name in names)
+    return [f"The hole is chosen among all the targets, and is not aimed at the strongest.{cure}"]
 
 
 def _unplanned(result: Result) -> list[KeyFigure]:
@@ -165,7 +213,7 @@ def _trust(result: Result, bodies: list[FittedBody]) -> Trust:
         if result.targets[0].probability < _SURE:
             return trust_in(
                 result,
-                "it may be only other geology, which the chance of a hit allows for",
+                "the anomaly may be only noise or other geology; the chance of a hit allows for that",
             )
         return trust_in(
             result,
@@ -178,7 +226,8 @@ def _trust(result: Result, bodies: list[FittedBody]) -> Trust:
     if not is_sampled(result):
         return trust_in(result, "these are best fits with no ranges, as nothing was sampled (mcmc = false)")
     supposed = "one of the simple shapes tried" if result.comparison else shapes(body.kind for body in bodies)
-    return trust_in(result, f"the ranges hold only if the source really is {supposed}")
+    told = "ranges and chances" if best_hole(listed_holes(result)) else "ranges"
+    return trust_in(result, f"the {told} hold only if the source really is {supposed}")
 
 
 def _shape_remarks(
@@ -192,7 +241,9 @@ def _shape_remarks(
         return list(filter(None, told))
     if len(bodies) == 1:
         told = [phrases.attitude(result.survey, bodies[0]), " ".join(phrases.size(bodies[0], said))]
-        return list(filter(None, [*told, phrases.magnetisation(bodies[0].estimates)]))
+        return [
+            phrases.of_the_body(text) for text in (*told, phrases.magnetisation(bodies[0].estimates)) if text
+        ]
     if is_sampled(result) and len(result.targets) > 1:
         parts_of = [
             (body, phrases.attitude(result.survey, body), phrases.magnetisation(body.estimates))

@@ -22,9 +22,9 @@ LEVELS = (3, 10, 25, 50, 75, 90, 100)
 SHADES = ("#fdefcb", "#fbdc98", "#f7bd5c", "#ec9332", "#cf6a1a", "#a34a10")
 SOIL, ROCK = "#8c7a5b", "#f4f3f0"
 ROLES = {
-    "find": ("Suggested, to find it", BLUE),
-    "narrow": ("Suggested, to size it", PURPLE),
-    "planned": ("Planned", INK),
+    "find": ("Suggested hole", BLUE),
+    "narrow": ("Hole to measure the body", PURPLE),
+    "planned": ("Planned hole", INK),
     "hit": ("Drilled: hit", GREEN),
     "miss": ("Drilled: miss", RED),
 }
@@ -75,7 +75,7 @@ def draw_holes(
 ) -> list[Artist]:
     """Each hole projected on the plane, with a dot where it should enter. Returns the legend's entries."""
     labelled: list[Array] = []
-    height = np.ptp(axes.get_ylim())
+    height, (left, right) = np.ptp(axes.get_ylim()), axes.get_xlim()
     for hole in holes:
         trace, colour = plane.project(hole.path.points), ROLES[hole.role][1]
         line: dict[str, Any] = {
@@ -93,11 +93,14 @@ def draw_holes(
         if named and (len(holes) <= MOST_LABELLED or hole is best):
             crowd = sum(np.linalg.norm(trace[-1] - toe) < 0.08 * height for toe in labelled)
             labelled.append(trace[-1])
+            # Near the right edge, a name would run into the next panel.
+            leftward = trace[-1, 0] > left + 0.7 * (right - left)
             axes.annotate(
                 literal(hole.label),
                 trace[-1],
-                (6, -8 - 10 * crowd),
+                (0 if leftward else 4, -13 - 10 * crowd),
                 textcoords="offset points",
+                ha="right" if leftward else "left",
                 color=colour,
                 size=8.5,
                 path_effects=HALO,

@@ -18,13 +18,13 @@ from ensinv.messages import rounded
 from ensinv.report.blocks import Picture
 from ensinv.report.boreholes import ListedHole
 from ensinv.report.figures import HALO, INK, MUTED, new_figure, picture
-from ensinv.report.fits import DISTANCE, SurveyFit, draw_fit, quantity_label
+from ensinv.report.fits import DISTANCE, SurveyFit, draw_fit, frame_readings, quantity_label
 from ensinv.report.ground.drawing import chance_seen, draw_ground, draw_holes, draw_labels
 from ensinv.report.ground.planes import PLAN, Plane, Window
 from ensinv.report.ground.section import Drawn, draw_bodies, section_plane, section_window
 from ensinv.report.ground.underground import Underground
 from ensinv.report.maps import as_map, map_shape, paint
-from ensinv.report.places import compass, side_of_line
+from ensinv.report.places import compass, side_of_line, to_precision
 from ensinv.survey.model import Survey, is_oriented
 
 DrawSection = Callable[[Axes, Underground, Plane, Window], Drawn]
@@ -37,6 +37,8 @@ _LEFT, _PANEL, _FOOT, _GAP = 0.95, 5.1, 0.8, 1.3
 _MOST_SURVEYS, _MOST_DRILLED, _MOST_PLANNED = 3, 40, 3
 # A line within this many degrees of the section shares its axis.
 _PARALLEL = 20
+# A hole that strays further from the section than this share of its height is said to be projected.
+_OFF_SECTION = 0.03
 # White lines must show on blank ground too.
 _EDGED: list[AbstractPathEffect] = [withStroke(linewidth=2.2, foreground=INK, alpha=0.55)]
 
@@ -104,7 +106,12 @@ def first_picture(
             axes.set_title(quantity_label(fit.survey) * (not one_map), size=9.5, pad=4)
     stretch = round(shape * (window[1] - window[0]) / (window[3] - window[2]))
     has_map = any(not fit.survey.is_profile for fit in fits)
-    return picture(figure, _caption(underground, plane, stretch, drawn, has_map), _DPI)
+    caption = [
+        _caption(underground, plane, stretch, drawn, has_map),
+        _projection_words(near, plane, window),
+        _cropping_words(fits, plane, window) if stacked else "",
+    ]
+    return picture(figure, " ".join(filter(None, caption)), _DPI)
 
 
 def readings_picture(fits: Sequence[SurveyFit]) -> Picture:
@@ -174,10 +181,7 @@ def _label_section(axes: Axes, survey: Survey, plane: Plane) -> None:
 def _draw_profile(axes: Axes, fit: SurveyFit, along: Array, ends: tuple[float, ...], legend: bool) -> None:
     draw_fit(axes, fit, along)
     axes.set_xlim(ends[0], ends[1])
-    within = (along >= ends[0]) & (along <= ends[1])
-    seen = np.array([fit.survey.values, fit.best, *(fit.band or ())])[:, within]
-    if within.sum() > 2 and np.ptp(seen):
-        axes.set_ylim(seen.min() - 0.07 * np.ptp(seen), seen.max() + 0.07 * np.ptp(seen))
+    frame_readings(axes, fit, (along >= ends[0]) & (along <= ends[1]))
     axes.locator_params(axis="y", nbins=4)
     if legend:
         axes.legend(fontsize=8.5, handlelength=1.2, labelspacing=0.25)
@@ -246,3 +250,20 @@ def _caption(underground: Underground, plane: Plane, stretch: int, drawn: Drawn,
     return caption + " The dot is where the hole should enter it." * bool(
         hole and hole.entry_point is not None
     )
+
+
+def _projection_words(holes: list[ListedHole], plane: Plane, window: Window) -> str:
+    """A projected hole looks steeper than it is, and may seem to cross a body that it passes."""
+    off = max((np.abs((hole.path.points - plane.origin) @ plane.normal).max() for hole in holes), default=0.0)
+    if off < _OFF_SECTION * (window[3] - window[2]):
+        return ""
+    subject = "Holes are" if len(holes) > 1 else "The hole is"
+    return f"{subject} projected onto the slice from up to {rounded(off, off)} m away."
+
+
+def _cropping_words(fits: Sequence[SurveyFit], plane: Plane, window: Window) -> str:
+    along = np.concatenate([plane.project(_stations(fit.survey))[:, 0] for fit in fits])
+    if window[0] <= along.min() and along.max() <= window[1]:
+        return ""
+    first, last = (to_precision(end, np.ptp(along) / 100) for end in (along.min(), along.max()))
+    return f"The picture is cropped: the line runs from {first} to {last} m."

@@ -27,7 +27,7 @@ def plan_picture(underground: Underground, extra_stations: Array) -> Picture:
     window = PLAN.window(np.vstack([shown, *collars, np.pad(extra_stations, ((0, 0), (0, 1)))]), 1.0)
     colours = shade(plan, *chance_seen(underground, PLAN, window, _NODES))
     plan.set(xlim=window[:2], ylim=window[2:])
-    plan.set_title("Plan", loc="left")
+    plan.set_title("Plan (projected)", loc="left")
     draw_labels(plan, underground.labels, PLAN)
     handles = [
         *draw_holes(plan, holes, PLAN, underground.best_hole),
@@ -48,10 +48,8 @@ def plan_picture(underground: Underground, extra_stations: Array) -> Picture:
     draw_holes(side, holes, along_strike, underground.best_hole, named=False)
     side.locator_params(axis="x", nbins=5)
     oriented = is_oriented(survey)
-    side.set_title(
-        f"Long section, looking {compass(along_strike.azimuth - 90) if oriented else 'back along the line'}",
-        loc="left",
-    )
+    facing = compass(along_strike.azimuth - 90) if oriented else "back along the line"
+    side.set_title(f"Long section (projected),\nlooking {facing}", loc="left")
     side.set(
         aspect="equal",
         xlabel=f"Distance {compass(along_strike.azimuth) if oriented else 'left'} of the middle (m)",
@@ -60,9 +58,9 @@ def plan_picture(underground: Underground, extra_stations: Array) -> Picture:
     figure.legend(handles=handles, loc="outside lower center", ncols=4)
     return picture(
         figure,
-        "Whether the body lies anywhere under each point of the plan, and anywhere behind each point of the long "
-        "section, which shows how far it may reach to the sides. Holes are projected onto each view; a dot marks "
-        "the likeliest point of entry.",
+        "These are projections, not slices: the chance that the body lies anywhere under each point of the plan, and "
+        "anywhere behind each point of the long section. Both are cropped to the likely bodies. Holes are projected "
+        "too; a square marks the collar, and a dot the likeliest point of entry.",
     )
 
 

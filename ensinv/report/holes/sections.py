@@ -3,8 +3,6 @@
 import numpy as np
 
 from ensinv.arrays import Array
-from ensinv.drilling.chances import quantiles
-from ensinv.drilling.quantities import SIZES
 from ensinv.messages import InputError, rounded
 from ensinv.report.blocks import Block, Bullets, Section, Table, Text
 from ensinv.report.boreholes import LEAST_CHANCE, listed_holes
@@ -12,6 +10,7 @@ from ensinv.report.estimate import percent
 from ensinv.report.ground.underground import Underground, underground_of
 from ensinv.report.holes import words
 from ensinv.report.holes.figures import plan_picture
+from ensinv.report.holes.sizes import sizes_table
 from ensinv.report.holes.words import between, number
 from ensinv.report.places import coordinates
 from ensinv.study.holes.ore import Ore, ore_of
@@ -47,7 +46,7 @@ def sections(result: Result, ore: Ore | None = None, underground: Underground | 
         blocks += [_layouts(holes, result), _prospects(holes, result)]
     if ore.exists:
         blocks += [
-            *_sizes(result, ore),
+            *sizes_table(result, ore),
             Bullets([" ".join(words.assumptions(result)), *words.assumed_size(result)]),
         ]
     gist = "Every hole, the body in plan, and how much there may be" if holes else "The body in plan"
@@ -65,10 +64,10 @@ def _layouts(holes: list[HoleForecast], result: Result) -> Table:
     rate = drill.cost_per_metre if drill else None
     rows = [
         {"Hole": hole.name}
-        | coordinates(result.survey, hole.easting, hole.northing, words.collar_precision(hole))
+        | coordinates(result.survey, hole.easting, hole.northing, words.collar_precision(hole, result.survey))
         | {
             "Elevation (m)": number(hole.elevation),
-            "Azimuth": "–" if hole.plunge == 90 else f"{hole.azimuth:.4g}°",
+            "Azimuth": "–" if hole.plunge == 90 else f"{round(hole.azimuth, 1):g}°",
             "Plunge": f"{hole.plunge:.3g}°",
             "Length (m)": number(hole.length),
         }
@@ -95,14 +94,17 @@ def _prospects(holes: list[HoleForecast], result: Result) -> Table:
     voxels, rows, found = result.study.method == "voxels", [], False
     for hole in holes:
         share = hole.hit_probability
-        roles = {"find": "to find it, after misses" if found else "to find it", "narrow": "to size it"}
+        roles = {
+            "find": "if those above miss" if found else "to find the body",
+            "narrow": "to measure the body",
+        }
         found |= hole.purpose == "find"
         odds = f"{100 * share:.0f} %" if voxels else percent(share)
         if 0.01 <= share <= 0.99:
             odds += f" ± {max(100 * hole.hit_probability_error, 1):.0f}"
         reaches = hole.length_90 is not None and hole.line_probability >= LEAST_CHANCE
-        length = f"{rounded(hole.length_90 or 0.0)} m" if reaches and not hole.result else "–"
-        met = [between(each if share >= LEAST_CHANCE else None) for each in (hole.entry, hole.intercept)]
+        length = words.length_to_reach(hole) if reaches and not hole.result else "–"
+        met = [words.entry_range(hole), between(hole.intercept)] if share >= LEAST_CHANCE else ["–", "–"]
         status = f"drilled: {hole.result}" if hole.result else roles.get(hole.purpose or "", "planned")
         rows.append([hole.name, status, "–" if hole.result else odds, *met, length])
     return Table(
@@ -119,32 +121,3 @@ def _prospects(holes: list[HoleForecast], result: Result) -> Table:
         "length of hole within it: 90 % intervals, supposing a hit. The last column is the length that is 90 % "
         "sure to reach the body, if it lies on the hole's line at all.",
     )
-
-
-def _sizes(result: Result, ore: Ore) -> list[Block]:
-    rows, total = [], ore.draws.weights.sum()
-    for size in ore.sizes():
-        values, label, unit = size.values, size.name.replace("_", " ").capitalize(), SIZES[size.name]
-        if size.name == "excess_mass":
-            missing = values @ size.weights < 0
-            values, label, unit = (
-                values / (-1000 if missing else 1000),
-                "Missing mass" if missing else label,
-                "t",
-            )
-        low, middle, high = quantiles(values, size.weights, (0.1, 0.5, 0.9))
-        if (share := size.weights.sum() / total) < 0.99:
-            label += f", for the shapes that have one ({percent(share)})"
-        rows.append([f"{label} ({unit})", *(rounded(value, high - low) for value in (low, middle, high))])
-    if not rows:
-        return []
-    if result.study.method == "voxels":
-        caption = "P90 is the low case: 90 % of the models have at least that much, and 10 % reach P10."
-    else:
-        caption = "P90 is the low case: there is a 90 % chance of at least that much, and a 10 % chance of P10 or more."
-    caption += f" They suppose that there is a body ({percent(total)})." if total < 0.99 else ""
-    if any(row[0].startswith("Tonnage") for row in rows):
-        caption += " Tonnage is all the rock in the body, of unknown grade: it is not a mineral resource."
-    elif result.study.method == "bodies" and result.survey.field != "magnetic":
-        caption += " This is mass beyond the host rock's; fit with a density_contrast to get the tonnage."
-    return [Table(["How much", "P90 (low)", "P50", "P10 (high)"], rows, caption)]

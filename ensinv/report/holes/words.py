@@ -6,21 +6,27 @@ from typing import Any
 import numpy as np
 
 from ensinv.drilling import ASSUMED_CONTRAST
+from ensinv.drilling.quantities import SIZES
+from ensinv.drilling.search import rounded_up
 from ensinv.messages import listed, rounded
 from ensinv.physics.bodies.catalogue import words_of
 from ensinv.report.boreholes import LEAST_CHANCE, best_hole, listed_holes
 from ensinv.report.brief import KeyFigure
 from ensinv.report.estimate import from_interval, percent
 from ensinv.report.places import bearing_words, place_words, to_precision
+from ensinv.report.trust import is_provisional
 from ensinv.study.holes.ore import contrast_name
+from ensinv.study.holes.tables import advised_holes
 from ensinv.study.result.records import HoleForecast, Interval, interval_of
 from ensinv.study.result.result import Result
 from ensinv.survey.model import Survey, is_located
 
 Entry = dict[str, Any]
 
-HOW_TO_ASK = "ensinv drill RESULT --suggest 3"
+HOW_TO_ASK = "ensinv drill RESULT --suggest 1"
 _MOST_TOLD = 4
+# A hole to measure the body is explained as a step-out below this chance, and doubted below this narrowing.
+_STEP_OUT, _WORTH_A_HOLE = 0.4, 0.1
 _LEADS = {"find": "Drill first", "narrow": "Drill next"}
 
 
@@ -31,13 +37,19 @@ def key_figures(result: Result) -> list[KeyFigure]:
         return []
     hole = best.forecast
     lead = _LEADS.get(best.role) or ("Your best hole" if len(result.holes) > 1 else "Your hole")
-    survey, along = result.survey, ""
+    survey, along, provisional = result.survey, "", is_provisional(result)
+    lead = "Provisional hole" if provisional and best.role in _LEADS else lead
     if survey.is_profile and is_located(survey):
         distance = float(survey.to_profile(np.array(hole.easting), np.array(hole.northing))[0])
-        along = f"{to_precision(distance, collar_precision(hole))} m along the line"
+        along = f"{to_precision(distance, collar_precision(hole, survey))} m along the line"
     where = KeyFigure(lead, _collar(hole, survey), along, f"{_aim(hole, survey)} ({hole.name})")
-    entry = f"at {between(hole.entry)} down the hole" if hole.hit_probability >= LEAST_CHANCE else ""
-    inside = f"then {between(hole.intercept)} of core in the body" if entry and hole.intercept else ""
+    if provisional:
+        return [
+            where,
+            KeyFigure("Chance of a hit", "Not known", note="until the first warning is dealt with"),
+        ]
+    entry = f"at {entry_range(hole)} down the hole" if hole.hit_probability >= LEAST_CHANCE else ""
+    inside = f"then {between(hole.intercept)} within the body" if entry and hole.intercept else ""
     if result.study.method == "voxels":
         return [where, KeyFigure("Forecast", chance(hole.hit_probability, result), entry, inside)]
     return [where, KeyFigure("Chance of a hit", percent(hole.hit_probability), entry, inside)]
@@ -51,10 +63,19 @@ def on_first_screen(result: Result) -> list[str]:
 
 def remarks(result: Result) -> list[str]:
     """What the key figures leave unsaid of the holes."""
+    if is_provisional(result):
+        return [_tested(hole, result) for hole in result.holes if hole.result][:_MOST_TOLD]
     best, said = best_hole(listed_holes(result)), on_first_screen(result)
     planned = best.forecast if best and best.role == "planned" else None
     deeper = _deepened(planned, result, f"hole {planned.name}") if planned else ""
     return [line for line in (deeper, *answer(result)) if line and line not in said]
+
+
+def optional_hole(result: Result) -> str:
+    """Of a hole that holes.csv lists but nobody asked for, and that the first screen leaves out."""
+    suggested = {hole.name for hole in result.suggested_holes}
+    extra = [entry["name"] for entry in advised_holes(result.summary) if entry["name"] not in suggested]
+    return "".join(f"{name} is optional: it would measure the body, not find it" for name in extra)
 
 
 def answer(result: Result) -> list[str]:
@@ -92,7 +113,7 @@ def recommendation(result: Result, brief: bool = False) -> list[str]:
     told = told or ["The body has been found, so holes are now chosen for what they teach."]
     if len(finding) > 1:
         together = chance(advice["hit_probability"], result, "that one of them hits")
-        told.append(f"Between them the {len(finding)} holes have {together}.")
+        told.append(f"Together the {len(finding)} holes have {together}.")
     if advice["expected_cost"] is not None:
         most = sum(hole.length for hole in finding) * (drill.cost_per_metre or 0)
         stopping = f", stopping at the first hit, and {rounded(most)} at most" if len(finding) > 1 else ""
@@ -102,7 +123,7 @@ def recommendation(result: Result, brief: bool = False) -> list[str]:
         )
     if advice["informative"]:
         told += _learning(advice["informative"], result, brief)
-        told += [] if brief else _readings(advice["informative"], result.survey)
+        told += [] if brief else _readings(advice["informative"], result)
     if len(advice["suggested"]) < drill.suggest:
         told.append(
             f"Of the {drill.suggest} holes asked for, no more were found that would add to the chance of a hit "
@@ -121,12 +142,22 @@ def chance(share: float, result: Result, event: str = "of a hit") -> str:
     return f"{'an' if words.startswith(('8', '11', '18')) else 'a'} {words} chance {event}"
 
 
-def between(interval: Interval | None, unit: str = "m") -> str:
+def between(interval: Interval | None, unit: str = "m", name: str = "") -> str:
     """The 90 % interval, or a dash where there is none."""
     if interval is None:
         return "–"
     precision = 0.04 * abs(interval.p95)
-    return replace(from_interval("", unit, interval), precision=precision).span
+    return replace(from_interval(name, unit, interval), precision=precision).span
+
+
+def entry_range(hole: HoleForecast) -> str:
+    return between(hole.entry, name="entry")
+
+
+def length_to_reach(hole: HoleForecast) -> str:
+    """Its `length_90`, rounded up so that the promise holds."""
+    length = rounded_up(hole.length_90) if hole.length_90 else 0.0
+    return f"{rounded(length, length)} m"
 
 
 def number(value: float) -> str:
@@ -134,13 +165,20 @@ def number(value: float) -> str:
     return f"{round(value, 2) + 0.0:.10g}"
 
 
-def collar_precision(hole: HoleForecast) -> float:
-    """In metres: finer than a rig is set up to, for a hole of this length."""
-    return 1.0 if hole.length >= 40 else 0.1 if hole.length >= 4 else 0.01
+def collar_precision(hole: HoleForecast, survey: Survey) -> float:
+    """In metres: finer than a rig is set up to, for a hole of this length.
+
+    It is one digit finer where that makes the collar exact, and so the same as in holes.csv.
+    """
+    usual = 1.0 if hole.length >= 40 else 0.1 if hole.length >= 4 else 0.01
+    place = np.array([hole.easting, hole.northing])
+    steps = 10 / usual * np.array(place if is_located(survey) else survey.to_profile(*place))
+    is_exact = np.allclose(steps, np.round(steps), rtol=0, atol=1e-3)
+    return usual / 10 if is_exact and np.any(np.round(steps) % 10) else usual
 
 
 def _collar(hole: HoleForecast, survey: Survey) -> str:
-    return place_words(survey, hole.easting, hole.northing, collar_precision(hole))
+    return place_words(survey, hole.easting, hole.northing, collar_precision(hole, survey))
 
 
 def _aim(hole: HoleForecast, survey: Survey) -> str:
@@ -155,7 +193,7 @@ def _layout(hole: HoleForecast, survey: Survey) -> str:
 def _prospect(hole: HoleForecast, result: Result) -> str:
     words = chance(hole.hit_probability, result)
     if hole.hit_probability >= LEAST_CHANCE:
-        words += f", {between(hole.entry)} down the hole"
+        words += f", {entry_range(hole)} down the hole"
         words += f", with {between(hole.intercept)} of it in the body" if hole.intercept else ""
     return words
 
@@ -169,7 +207,7 @@ def _deepened(hole: HoleForecast, result: Result, subject: str = "it") -> str:
     deeper = 0.9 * hole.line_probability
     if hole.length_90 is None or deeper <= hole.hit_probability + 0.05:
         return ""
-    return f"Deepened to {rounded(hole.length_90)} m {subject} would have {chance(deeper, result)}."
+    return f"Deepened to {length_to_reach(hole)} {subject} would have {chance(deeper, result)}."
 
 
 def _tested(hole: HoleForecast, result: Result) -> str:
@@ -185,7 +223,7 @@ def _finding(hole: HoleForecast, rank: int, result: Result) -> str:
 
 
 def _learning(informative: Entry, result: Result, brief: bool) -> list[str]:
-    what, survey = informative["quantity"].replace("_", " "), result.survey
+    what, survey = _narrowed(informative, result), result.survey
     if informative["hole"] is None:
         return [f"No hole within the limits would do much to narrow the {what}."] * (not brief)
     hole = HoleForecast.of(informative["hole"])
@@ -199,9 +237,15 @@ def _learning(informative: Entry, result: Result, brief: bool) -> list[str]:
         f"To learn most about the {what}, drill {_layout(hole, survey)}. It has "
         f"{chance(hole.hit_probability, result)}, and should cut the uncertainty by {percent(hole.narrowing or 0)}."
     ]
+    if hole.hit_probability < _STEP_OUT:
+        told[0] += " It tests how far the body reaches, so a miss is likely, and teaches something too."
+    if (hole.narrowing or 0) < _WORTH_A_HOLE:
+        told[0] += " So small a gain may not be worth a hole."
     if not brief and 0.05 < hole.hit_probability < 0.95:
         intervals = (interval_of(informative["now"]), hole.after_hit, hole.after_miss)
-        now, hit, miss = (between(interval, informative["unit"]) for interval in intervals)
+        now, hit, miss = (
+            between(interval, informative["unit"], informative["quantity"]) for interval in intervals
+        )
         told.append(f"The {what} is now {now}; a hit in {hole.name} would make it {hit}, and a miss {miss}.")
     later = [hole for hole in result.suggested_holes if hole.purpose == "narrow"][1:]
     return told + [
@@ -210,12 +254,19 @@ def _learning(informative: Entry, result: Result, brief: bool) -> list[str]:
     ]
 
 
+def _narrowed(informative: Entry, result: Result) -> str:
+    """A size is that of all the targets, where the first screen gives the strongest's."""
+    name, drill = informative["quantity"], result.study.drill
+    summed = name in SIZES and len(result.targets) > 1 and not (drill and drill.body)
+    return "total " * summed + name.replace("_", " ")
+
+
 def _asked_to_narrow(result: Result) -> bool:
     return bool(result.study.drill and result.study.drill.narrow)
 
 
-def _readings(informative: Entry, survey: Survey) -> list[str]:
-    stations, what = informative["stations"], informative["quantity"].replace("_", " ")
+def _readings(informative: Entry, result: Result) -> list[str]:
+    stations, what, survey = informative["stations"], _narrowed(informative, result), result.survey
     if not stations:
         tried = informative["stations_narrowing"] is not None
         return [f"A few more readings would do little to narrow the {what}."] * tried

@@ -34,7 +34,7 @@ def _sections(result: Result) -> list[Section]:
         return [*_simple_shapes(result), assumptions_section(result, bodies)]
     numbers = [_sources_of_doubt(result), _forms(result, bodies), *_counts(result)]
     return [
-        Section("The numbers", numbers, "Every range, and how much of it the data decide"),
+        Section("The numbers", numbers, "Every range, and what would narrow it"),
         _left_open(result, bodies),
         *_simple_shapes(result),
         assumptions_section(result, bodies),
@@ -76,10 +76,18 @@ def _sources_of_doubt(result: Result) -> Table:
             rows.append([*_row(title, estimate), *split])
             shades.append([0.0] * 6 + [-0.7 * (share or 0.0)])
     return Table(
-        ["Quantity", "Unit", "Low (5 %)", "Middle", "High (95 %)", "Owed to the data", "Owed to the prior"],
+        [
+            "Quantity",
+            "Unit",
+            "Low (5 %)",
+            "Middle",
+            "High (95 %)",
+            "Doubt owed to noise",
+            "Doubt owed to the prior",
+        ],
         rows,
         "There is a 90 % chance that the truth lies between low and high. The last columns split each range's "
-        "variance. Better readings would cut the part owed to the data. The rest comes from the prior, which is what "
+        "variance. Better readings would cut the part owed to noise. The rest comes from the prior, which is what "
         "is usual in bodies of rock: a known contrast, another kind of survey or a hole would cut that.",
         shades,
     )
@@ -91,7 +99,7 @@ def _forms(result: Result, bodies: list[FittedBody]) -> Table:
         [*_row(labels[body.key(name)], estimate), "left open" * estimate.is_open]
         for body in bodies
         for name, estimate in body.estimates.items()
-        if name not in _OF_TARGETS
+        if name not in _OF_TARGETS and not (name == "tonnage" and estimate.ends[0] <= 0)  # a void has none
     ]
     side = "toward decreasing distance" if result.survey.is_profile else "to the right of the strike"
     caption = "Sizes and angles describe an uneven body only roughly. "
@@ -123,11 +131,14 @@ def _left_open(result: Result, bodies: list[FittedBody]) -> Section:
     names = [capital(label(name, depth_to="centre")) for name in appraisal["names"]]
     blocks: list[Block] = [
         tradeoff_picture(bodies),
-        Text("At the best fit of the strongest body, with its finer shape held:"),
-        Bullets(appraisal["words"]),
         Fold(
             "Singular values, resolution, covariance and correlation",
-            [Text(STEPS), *matrices(appraisal, names)],
+            [
+                Text("At the best fit of the strongest body, with its finer shape held:"),
+                Bullets(appraisal["words"]),
+                Text(STEPS),
+                *matrices(appraisal, names),
+            ],
         ),
     ]
     return Section(
@@ -166,8 +177,8 @@ def _simple_shapes(result: Result) -> list[Section]:
     told = [rivals.verdict(result), *(phrases.supposing(result.survey, body) for body in bodies)]
     blocks: list[Block] = [
         Text(
-            "These ranges are narrower than those above, but hold only if the source really has that shape, which "
-            "few do. If the geology says that it has, name it (--body) for its holes and its full appraisal."
+            "These ranges are often narrower than those above, but hold only if the source really has that shape, "
+            "which few do. If the geology says that it has, name it (--body) for its holes and its full appraisal."
         ),
         Bullets(
             [

@@ -20,13 +20,16 @@ def brief(result: Result) -> Brief:
     if not bodies:
         return general
     listed = tuple(target.name for target in result.targets[:_MOST_DESCRIBED])
-    remarks = [*_truth(result), *general.remarks]
+    remarks = list(general.remarks)
     for body in bodies:
         # A target of several bodies has no one form, and they are named after it with a number.
         form = [_attitude(result, body), phrases.magnetisation(body.estimates)] * (body.name in listed)
         form += [_assumed_contrast(result, body)] * (body is bodies[0])
-        remarks += [f"{body.title}: " * (len(bodies) > 1) + told for told in form if told]
-    return replace(general, remarks=remarks)
+        if len(bodies) == 1:
+            remarks += [phrases.of_the_body(told) for told in form if told]
+        elif any(form):
+            remarks.append(f"{body.title}: {' '.join(filter(None, form))}")
+    return replace(general, remarks=[*remarks, *_truth(result)])
 
 
 def _truth(result: Result) -> list[str]:

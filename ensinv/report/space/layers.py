@@ -14,7 +14,7 @@ from ensinv.report.ground.drawing import MOST_LABELLED, ROLES
 from ensinv.report.ground.planes import PLAN, Plane
 from ensinv.report.ground.section import section_plane
 from ensinv.report.ground.underground import Underground
-from ensinv.report.holes.words import between, number
+from ensinv.report.holes.words import entry_range, number
 from ensinv.report.space.view import Layer, Line, Points, Surface, Tag, View3D, sheet_triangles
 from ensinv.survey.model import Survey
 
@@ -135,7 +135,7 @@ def _described(hole: ListedHole) -> str:
     lines = [forecast.name, f"{number(forecast.length)} m long"]
     if forecast.result:
         return "\n".join([*lines, f"Drilled: {forecast.result}"])
-    entry = [] if hole.entry_point is None else [f"Entry: {between(forecast.entry)}"]
+    entry = [] if hole.entry_point is None else [f"Entry: {entry_range(forecast)}"]
     return "\n".join([*lines, f"Hit: {percent(forecast.hit_probability)}", *entry])
 
 

@@ -94,7 +94,8 @@ def advise(result: Result, ore: Ore, drill: Drill, context: Context) -> tuple[di
     if quantity is not None:
         spare = drill.suggest - len(suggested)
         taught = list(islice(informative_holes(ore.draws, quantity, rig, next(streams)), max(spare, 1)))
-        own_names = names if spare else unused_names("informative", 1, taken)
+        # Named by their purpose, so that a hole keeps its name however many are asked for.
+        own_names = unused_names("informative", len(taught), taken)
         holes = [_narrowing(one, name, ore, quantity) for one, name in zip(taught, own_names, strict=False)]
         suggested += holes[:spare]
         advice["informative"] = {

@@ -29,7 +29,7 @@ def curves(
     for k in model.seen_by(readings):
         each[k] = model.anomaly_of(bodies[k], whole)
     basis, anomalies = regional_basis(places_of(survey), regional), each.sum(axis=0)
-    regionals = (survey.values - anomalies) @ basis.T @ basis
+    regionals = weighted_regionals(survey.values - anomalies, basis, prepared.variance)
     low, high = np.quantile(anomalies + regionals, (0.05, 0.95), axis=0)
 
     white, geological, spectrum = readings.levels(rows[:, model.noise_columns[number]])
@@ -42,3 +42,13 @@ def curves(
     }
     arrays = {"best": anomalies[0] + regionals[0], "regional": regionals[0], "low": low, "high": high}
     return arrays | {"bodies": each[:, 0], "error": error}, noise
+
+
+def weighted_regionals(left: Array, basis: Array, variance: Array) -> Array:
+    """The regional nearest each row of `left`, each reading counting by its error.
+
+    The likelihood integrates the regional out, so none is sampled. Generalised least squares would leave a broad
+    offset to the smooth noise, which is not drawn, and so put the curve beside the readings.
+    """
+    weighted = basis / variance
+    return np.linalg.solve(weighted @ basis.T, weighted @ left.T).T @ basis
