@@ -58,6 +58,9 @@ def fit(
         str | None, _fitting("given, white, correlated or heavy-tailed.", "NAME", default="correlated")
     ] = None,
     ess: Annotated[int | None, _fitting("Effective draws to reach.", "N", default="2000")] = None,
+    max_evaluations: Annotated[
+        int | None, _fitting("Models to compute before giving up.", "N", default="by the problem's size")
+    ] = None,
     starts: Annotated[int | None, _fitting("Starting models in the sweep.", "N", default="128")] = None,
     solver: Annotated[
         str | None, _fitting("The sweep's solver, such as hybrid or occam-lcurve.", "NAME", default="damped")
@@ -81,6 +84,7 @@ def fit(
         bound or (), density_contrast=density_contrast, susceptibility=susceptibility, cover=cover
     )
     table = {"regional": regional, "noise": noise, "ess": ess, "starts": starts, "solver": solver}
+    table["max_evaluations"] = max_evaluations
     tables = {
         "data": files,
         "fit": without_unset(table) | {"mcmc": not no_mcmc},

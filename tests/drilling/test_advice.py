@@ -10,9 +10,13 @@ from ensinv import InputError, make_survey
 from ensinv.api.holes import drill
 from ensinv.drilling.stations import Background
 from ensinv.inference.bodies.explanation import Explanation
+from ensinv.report.bodies.words import brief
 from ensinv.report.holes.sections import sections
-from ensinv.report.holes.words import answer
+from ensinv.report.holes.sizes import sizes_table
+from ensinv.report.holes.words import answer, key_figures
 from ensinv.study.bodies.outcome import explanation_record
+from ensinv.study.bodies.targets import target_entry
+from ensinv.study.holes.ore import ore_of
 
 COUNT = 2400
 
@@ -101,7 +105,9 @@ def test_the_most_informative_hole_halves_the_range(open_ended):
     result = drill(open_ended, suggest=3)
     advice = result.summary["drilling"]
     assert [hole["purpose"] for hole in advice["suggested"]] == ["find", "narrow", "narrow"]
+    assert [hole["name"] for hole in advice["suggested"]] == ["suggested-1", "informative-1", "informative-2"]
     hole = advice["informative"]["hole"]
+    assert drill(open_ended, suggest=1).summary["drilling"]["informative"]["hole"] == hole
     assert abs(hole["northing"]) == pytest.approx(150, rel=0.12)
     assert hole["narrowing"] == pytest.approx(0.5, abs=0.03)
     assert hole["after_miss"]["p95"] < 4e6 * abs(hole["northing"]) < hole["after_hit"]["p05"]
@@ -147,9 +153,9 @@ def test_a_quantity_that_cannot_be_narrowed_is_refused(open_ended, name, words):
 def test_p90_is_the_low_case(open_ended):
     (section,) = sections(open_ended)
     table = next(block for block in section.blocks if "P90 (low)" in getattr(block, "header", ()))
-    shown = [float(cell.replace(",", "")) for cell in table.rows[0][1:]]
-    assert shown == pytest.approx(4e3 * 50 * 9 ** np.array([0.1, 0.5, 0.9]), rel=0.06)
-    assert "ensinv drill RESULT --suggest 3" in section.blocks[0].text
+    shown = [float(cell.removesuffix(" kt").replace(",", "")) for cell in table.rows[0][1:4]]
+    assert shown == pytest.approx(4 * 50 * 9 ** np.array([0.1, 0.5, 0.9]), rel=0.06)
+    assert "ensinv drill RESULT --suggest 1" in section.blocks[0].text
 
 
 def test_with_no_body_nothing_is_suggested(made_result):
@@ -184,3 +190,78 @@ def test_a_joint_result_is_drilled_whichever_survey_feels_the_body(made_result, 
     (hole,) = drill(result, plunge=90).suggested_holes
     # 4e7 kg at the assumed 200 to 2,500 kg/m³ has a radius of 16 to 36 m.
     assert hole.hit_probability > 0.95 and 80 - 36 < hole.entry.p50 < 80 - 16
+
+
+def test_a_hole_that_will_probably_miss_says_why_it_is_advised(open_ended):
+    result = drill(open_ended, suggest=2)
+    hole = result.summary["drilling"]["informative"]["hole"]
+    hole |= {"hit_probability": 0.05, "narrowing": 0.06}
+    assert "a miss is likely" in answer(result)[1] and "may not be worth a hole" in answer(result)[1]
+    hole |= {"hit_probability": 0.9, "narrowing": 0.5}
+    assert answer(result)[1].endswith("by 50 %.")
+
+
+def test_what_may_be_a_void_has_no_tonnage(made_result, draws):
+    volume = np.linspace(20, 60, 200)
+    sizes = {"volume": volume, "excess_mass": -2000 * volume, "tonnage": np.maximum(volume - 30, 0)}
+    void = draws("sphere", 200, position=0, depth=5, radius=np.cbrt(volume / 4.19), **sizes)
+    result = drill(made_result([Explanation(1.0, (void,))]), stations=0)
+    assert result.summary["drilling"]["informative"]["quantity"] == "volume"
+    (table,) = sizes_table(result, ore_of(result))
+    assert [row[:3:2] for row in table.rows] == [["Missing mass", "80 t"], ["Volume", "40 m³"]]
+
+
+def test_a_collar_is_told_as_holes_csv_has_it(made_result, draws):
+    result = made_result([Explanation(1.0, (draws("sphere", 20, position=0, depth=30, radius=9),))])
+    for distance in ("0.5", "3"):
+        tested = drill(result, {"distance": float(distance), "length": 60}, suggest=0)
+        assert key_figures(tested)[0].value == f"{distance} m along the line"
+
+
+@pytest.fixture
+def two_targets(made_result, draws):
+    """The first is small, under a hill 12 m high, and could be anywhere along 100 m. The second is sure to be hit."""
+    distance, spread = np.linspace(-300, 300, 41), np.linspace(-1, 1, 200)
+    survey = make_survey(np.sin(distance), distance=distance, elevation=100 + 12.0 * (distance < -100))
+    bodies = (
+        draws(
+            "sphere",
+            200,
+            "target_1",
+            position=-200 + 50 * spread,
+            depth=40,
+            radius=5,
+            volume=500 + 100 * spread,
+        ),
+        draws("sphere", 200, "target_2", position=200, depth=60, radius=30, volume=9e4 + 1e4 * spread),
+    )
+    result = made_result([Explanation(1.0, bodies)], survey)
+    facts, arrays = explanation_record(list(result.explanations))
+
+    def target(body):
+        known = {
+            "easting": body.values["position"],
+            "northing": 0 * spread,
+            "centre_depth": body.values["depth"],
+        }
+        return target_entry(body.name, 1.0, known | {"volume": body.values["volume"]})
+
+    return replace(
+        result,
+        summary=result.summary | {"targets": [target(body) for body in bodies]},
+        facts=result.facts | {"irregular": facts},
+        arrays=result.arrays | {f"irregular/{name}": array for name, array in arrays.items()},
+    )
+
+
+def test_each_target_has_its_own_size_and_the_hole_names_its_target(two_targets):
+    result = drill(two_targets, stations=0)
+    (table,) = sizes_table(result, ore_of(result))
+    assert [row[:3:2] for row in table.rows] == [
+        ["Target 1: volume", "500 m³"],
+        ["Target 2: volume", "90,000 m³"],
+    ]
+    text = " ".join(brief(result).lines())
+    assert "Drill first, for target 2" in text and "ensinv drill RESULT --body target_1" in text
+    assert "The ground over target 1 is 12 m above that level." in text
+    assert "not aimed at the strongest" not in " ".join(brief(drill(result, body="target_1")).lines())

@@ -60,7 +60,7 @@ def test_the_command_adds_to_a_result_that_its_study_then_repeats(fitted, tmp_pa
     assert "\n'=DH1," in after.files["holes.csv"].decode()
     assert ensinv.run(folder / "study.toml").summary == after.summary
     assert command(folder, folder / "holes.csv", "--suggest", 0, "--no-report") == 0
-    assert [hole.name for hole in ensinv.load(folder).study.hole] == ["=DH1", "suggested-1", "suggested-2"]
+    assert [hole.name for hole in ensinv.load(folder).study.hole] == ["=DH1", "suggested-1", "informative-1"]
 
 
 def test_bad_input_leaves_the_result_alone(fitted, capsys):

@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import subprocess
+import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +13,6 @@ import pytest
 
 import ensinv
 from ensinv.report.page import render
-from ensinv.study.demo import demo_study, with_truth
 
 NAME = "</script><b>$x^{$"
 X = np.linspace(-300, 300, 31)
@@ -75,33 +77,60 @@ def studies():
     }
 
 
-@cache
-def _result(name):
-    if name.startswith("format-1/"):
-        return ensinv.load(FORMAT_1.parent / name)
-    if name == "default":
-        return with_truth(ensinv.run(demo_study().changed(title=NAME)))
-    return ensinv.run(studies()[name] | {"title": NAME})
+def run_demo(place):
+    """The command itself, with a home folder that cannot be written."""
+    (place / "home").write_text("a file, which stops even the superuser")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "MPL"))}
+    ran = subprocess.run(
+        [sys.executable, "-m", "ensinv", "demo"],
+        cwd=place,
+        env=kept | {"HOME": str(place / "home/user")},
+        capture_output=True,
+    )
+    assert ran.returncode == 0, ran.stderr
+    (place / "demo-result").rename(place / "result")
+    (place / "out.txt").write_bytes(ran.stdout)
+    (place / "err.txt").write_bytes(ran.stderr)
 
 
-@cache
-def _page(name):
-    return render(_result(name))
+@pytest.fixture(scope="session")
+def place_of(tmp_path_factory):
+    """The folder that holds a sort's `result`. Each is made once, and shared between xdist's workers."""
+    own = tmp_path_factory.getbasetemp()
+    store = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
+
+    def place(name):
+        final = store / f"report-{name.replace('/', '-')}"
+        if final.exists():
+            return final
+        scratch = tmp_path_factory.mktemp("making")
+        if name == "default":
+            run_demo(scratch)
+        elif name.startswith("format-1/"):
+            shutil.copytree(FORMAT_1.parent / name, scratch / "result")
+            (scratch / "result/report.html").write_text(render(ensinv.load(scratch / "result")), "utf-8")
+        else:
+            ensinv.run(studies()[name] | {"title": NAME}, scratch / "result")
+        with suppress(OSError):  # another worker finished first
+            scratch.rename(final)
+        return final
+
+    return place
 
 
-@pytest.fixture
-def result_of():
-    return _result
+@pytest.fixture(scope="session")
+def result_of(place_of):
+    return cache(lambda name: ensinv.load(place_of(name) / "result"))
 
 
-@pytest.fixture
-def page_of():
-    return _page
+@pytest.fixture(scope="session")
+def page_of(place_of):
+    return lambda name: (place_of(name) / "result/report.html").read_text("utf-8")
 
 
 @pytest.fixture
 def markup():
-    """The name that every title, hole and body in these results has."""
+    """The name of every title, hole and body in these results, but for the demo and the stored one."""
     return NAME
 
 

@@ -1,6 +1,7 @@
 """Each sort of report: whole, offline, brief, and safe with users' text."""
 
 import base64
+import csv
 import html
 import json
 import re
@@ -11,8 +12,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ensinv.report.page import answer, ordered_warnings
-from ensinv.study.result import folder
+from ensinv.report.blocks import Section, Text
+from ensinv.report.contents import Contents
+from ensinv.report.page import answer, brief_of, ordered_warnings
+from ensinv.report.page import page as make_page
 
 
 def text_of(page):
@@ -30,7 +33,7 @@ def points_of(layer):
 def test_a_report_needs_nothing_else_and_keeps_names_as_text(page_of, sort, markup):
     page = page_of(sort)
     assert len(page.encode()) < 6e6 and markup not in page
-    assert sort.startswith("format-1") or markup in text_of(page)
+    assert sort in ("default", "format-1/bodies") or markup in text_of(page)
     pictures = re.findall(r'src="data:image/png;base64,([^"]+)"', page)
     assert len(pictures) == page.count(' src="') >= 2
     assert all(base64.b64decode(picture).startswith(b"\x89PNG") for picture in pictures)
@@ -56,7 +59,7 @@ def test_the_figures_are_the_first_target_and_the_first_hole(result_of):
 
 def test_the_view_puts_the_hole_where_its_axes_say(page_of, result_of):
     scene, hole = scene_of(page_of("map")), result_of("map").suggested_holes[0]
-    line = next(layer for layer in scene["data"] if layer["name"] == "Suggested, to find it")
+    line = next(layer for layer in scene["data"] if layer["name"] == "Suggested hole")
     axes = [scene["layout"]["scene"][f"{name}axis"] for name in "xyz"]
     read = [
         np.polyval(np.polyfit(axis["tickvals"], [float(text) for text in axis["ticktext"]], 1), float(place))
@@ -70,7 +73,7 @@ def test_the_default_answer_leads_and_the_simple_shapes_are_folded(page_of, resu
     first, rest = map(text_of, page.split('id="in-3d"'))
     assert f"{result.targets[0].depth_to_top.p50:.0f} m" in first and "Sound" in first
     assert not re.search("sheet|sphere|slab", first) and "If it is a" in rest
-    assert all(words in rest for words in ("Owed to the prior", "Singular value", "R-hat"))
+    assert all(words in rest for words in ("owed to the prior", "Singular value", "R-hat"))
     assert {"The true body", "50 % shell", "Ground"} <= {layer["name"] for layer in scene_of(page)["data"]}
 
 
@@ -84,7 +87,7 @@ def test_a_joint_study_shows_each_survey_and_a_bent_hole_bends(page_of, result_o
     page, text = page_of("joint"), " ".join(answer(result_of("joint")))
     assert page.count('alt="Above: the readings and the best fit') == 2 and "All together" in page
     assert "gives both anomalies" in text and "Koenigsberger ratio" in text
-    line = next(layer for layer in scene_of(page)["data"] if layer["name"] == "Planned")
+    line = next(layer for layer in scene_of(page)["data"] if layer["name"] == "Planned hole")
     steps = np.diff(points_of(line)[:-1], axis=0)
     plunges = np.degrees(np.arctan2(-steps[:, 2], steps[:, 0]))[np.linalg.norm(steps, axis=1) > 1]
     assert (plunges[0], plunges[-1]) == pytest.approx((80, 40), abs=5)
@@ -116,13 +119,60 @@ def test_the_gravest_warning_comes_first_and_sets_the_verdict(result_of):
     )
 
 
-def test_the_short_answer_imports_no_plotting_library(result_of, tmp_path):
-    names = ("default", "map", "voxels", "scan")
-    for name in names:
-        folder.save(result_of(name), tmp_path / name)
+def test_the_short_answer_imports_no_plotting_library(place_of):
+    folders = [place_of(name) / "result" for name in ("default", "map", "voxels", "scan")]
     script = (
         "import sys, ensinv; from ensinv.report.page import answer;"
         "[answer(ensinv.load(path)) for path in sys.argv[1:]];"
         "sys.exit(bool({'matplotlib', 'plotly', 'jinja2'} & sys.modules.keys()))"
     )
-    subprocess.run([sys.executable, "-c", script, *(tmp_path / name for name in names)], check=True)
+    subprocess.run([sys.executable, "-c", script, *folders], check=True)
+
+
+def test_the_demo_ends_with_its_answer_and_names_every_hole_in_its_table(place_of, result_of):
+    out, err = ((place_of("default") / name).read_text("utf-8") for name in ("out.txt", "err.txt"))
+    assert "\n".join(answer(result_of("default"))) in out and "atplotlib" not in err
+    names = [
+        row["name"] for row in csv.DictReader(result_of("default").files["holes.csv"].decode().splitlines())
+    ]
+    assert names == ["suggested-1", "informative-1"]
+    assert "(suggested-1)" in out and "informative-1 is optional" in out
+
+
+@pytest.mark.parametrize("code", ["convergence", "unit", "holes"])
+@pytest.mark.parametrize("name", ["default", "map", "voxels"])
+def test_what_must_not_be_drilled_promises_no_hit(result_of, name, code):
+    result = result_of(name)
+    stopped = replace(result, summary=result.summary | {"warnings": [{"code": code, "message": "A fault."}]})
+    lines = answer(stopped)
+    assert lines[1].startswith("Do not drill on this yet")
+    assert [line.split(";")[0] for line in lines if re.search(r"\bhit\b", line)] == [
+        "Chance of a hit: Not known"
+    ]
+    assert not re.search("Drill first|90 % chance", " ".join(lines))
+    page = make_page("", brief_of(stopped), [], Contents(sections=[Section("Drilling", [Text("98 %")])]))
+    assert page.index('id="trust"') < page.index("<dl>")
+    assert "Do not drill on this yet" in page[page.index("<h2>Drilling") : page.index("98 %")]
+
+
+@pytest.mark.parametrize("name", ["default", "map"])
+def test_the_drilling_section_repeats_the_first_screens_mass(page_of, result_of, name):
+    (line,) = (line for line in answer(result_of(name)) if line.startswith("Excess mass"))
+    row = re.search(r"(?s)P90 \(low\).*?<tr>(.*?)</tr>", page_of(name))[1]
+    label, _, middle, _, span = re.findall(r">([^<]+)</td>", row)
+    assert line.startswith(f"{label}: {middle} ({span})")
+
+
+def test_a_picture_says_that_it_is_cropped_only_if_it_is(page_of):
+    assert "cropped: the line runs from -400 to 400 m" in page_of("default")
+    assert "picture is cropped" not in page_of("map") + page_of("noise")
+
+
+def test_a_named_shape_promises_its_ranges_only_if_it_is_right(result_of):
+    assert answer(result_of("map"))[-1].endswith("holding the truth, if the shape is right.")
+    assert answer(result_of("default"))[-1].endswith("holding the truth.")
+
+
+def test_a_warning_keeps_its_flags_whole_and_its_markup_as_text(result_of, markup):
+    page = make_page("", brief_of(result_of("noise")), [f"Give {markup} --sensor-height."], Contents())
+    assert "<code>--sensor-height</code>" in page and markup not in page and markup in text_of(page)

@@ -1,8 +1,5 @@
 """The command as a person meets it."""
 
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -46,9 +43,9 @@ def test_settings_made_in_python_fail_in_the_same_words():
 
 def test_a_run_that_does_not_converge_is_written_and_ends_with_3(command, write_profile):
     write_profile("profile.csv")
-    Path("study.toml").write_text(BODY + "[fit]\ness = 90000\nmax_evaluations = 20000")
-    ran = command("run", "study.toml", "-o", "out", "--no-report")
-    assert ran.status == 3 and "did not converge" in ran.out
+    limits = "--ess", 90_000, "--max-evaluations", 20_000
+    ran = command("fit", "profile.csv", "--body", "cylinder", *limits, "-o", "out", "--no-report")
+    assert ran.status == 3 and "did not converge" in ran.out and "20,000 models" in ran.out
     assert not ensinv.load("out").summary["converged"]
 
 
@@ -73,16 +70,7 @@ def test_forward_keeps_the_users_unit_of_length(command, unit):
     assert ensinv.read_survey("out.csv").distance == pytest.approx(ensinv.forward("study.toml").distance)
 
 
-def test_the_demo_runs_with_a_home_folder_that_cannot_be_written(tmp_path):
-    (tmp_path / "home").write_text("a file, which stops even the superuser")
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "MPL"))}
-    ran = subprocess.run(
-        [sys.executable, "-m", "ensinv", "demo"],
-        cwd=tmp_path,
-        env=kept | {"HOME": str(tmp_path / "home/user")},
-        capture_output=True,
-        text=True,
-    )
-    assert ran.returncode == 0, ran.stderr
-    assert "Drill first" in ran.stdout and "atplotlib" not in ran.stderr
-    assert (tmp_path / "demo-result/report.html").exists()
+def test_check_gives_a_line_no_direction_that_it_was_not_told(command, write_profile):
+    write_profile("profile.csv")
+    assert "41 on a profile, taken to run east" in command("check", "profile.csv").out
+    assert "41 on a profile toward 30°" in command("check", "profile.csv", "--azimuth", 30).out
