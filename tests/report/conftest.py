@@ -154,26 +154,39 @@ def browser():
         chromium.close()
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab with scripts and one without, since opening a tab costs more than most pages."""
+    return cache(lambda scripts: browser.new_context(java_script_enabled=scripts, offline=True).new_page())
+
+
 @pytest.fixture
-def visit(browser, tmp_path):
+def visit(tab, tmp_path):
     """Opens a page from a file. The test fails on any console error, dialog or request for something else."""
-    faults, contexts = [], []
+    faults, used, file = [], [], tmp_path / "page.html"
+    own = file.as_uri(), "data:"
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+        "request": lambda request: request.url.startswith(own) or faults.append(request.url),
+    }
 
     def open_page(html, width=1280, height=720, scripts=True):
-        file = tmp_path / f"page-{len(contexts)}.html"
         file.write_text(html, encoding="utf-8")
-        size = {"width": width, "height": height}
-        contexts.append(browser.new_context(viewport=size, java_script_enabled=scripts, offline=True))
-        page, own = contexts[-1].new_page(), (file.as_uri(), "data:")
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page = tab(scripts)
+        used.append(page)
+        for event, listener in listeners.items():
+            page.on(event, listener)
         page.set_default_timeout(240_000)  # drawing in software on a busy machine is slow
+        page.set_viewport_size({"width": width, "height": height})
         page.goto(file.as_uri())
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in used:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+        if page is tab(True):
+            page.goto("about:blank")  # or its view would go on drawing
     assert not faults

@@ -61,30 +61,31 @@ def test_a_section_prints_once_it_is_opened(visit, page_of):
 
 
 def test_nothing_runs_off_the_side_of_a_phone(visit, page_of):
-    page = visit(page_of("default"), 360, 740)
-    page.wait_for_selector("#turning[data-drawn]")
+    page = visit(page_of("default"), 360, 740, scripts=False)
     figures = page.locator("#answer dl").bounding_box()
     assert figures["y"] + figures["height"] <= 740
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert orange_share(pixels(page.locator("#turning"))) > 0.002
 
 
 @pytest.mark.parametrize("name", ["vector", "scan"])
-def test_the_view_draws(visit, page_of, name):
-    view = visit(page_of(name)).wait_for_selector("#turning[data-drawn]")
-    assert orange_share(pixels(view)[60:]) > 0.0005
+def test_the_view_draws_and_fits_a_phone(visit, page_of, name):
+    page = visit(page_of(name), 360, 740)
+    view = page.wait_for_selector("#turning[data-drawn]")
+    legend = page.locator("#turning .legend").bounding_box()["height"]
+    assert orange_share(pixels(view)[round(legend) :]) > 0.0005
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_the_view_turns_and_its_labels_stay_text(visit, page_of, markup):
-    page = visit(page_of("named"))
+    page = visit(page_of("named"), 700, 600)
     view = page.wait_for_selector("#turning[data-drawn]")
     before, box = pixels(view), view.bounding_box()
     assert orange_share(before[60:]) > 0.005
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(x + 150, y + 30, steps=3)
+    page.mouse.move(x + 150, y + 30, steps=2)
     page.mouse.up()
     assert np.mean(np.ptp([pixels(view), before], axis=0) > 0.1) > 0.01
 
@@ -104,7 +105,7 @@ def test_the_view_turns_and_its_labels_stay_text(visit, page_of, markup):
 
 def test_a_notebook_shows_the_first_screen_and_keeps_its_own_look(visit, result_of, markup):
     fragment = notebook_html(result_of("named"))
-    page = visit(f"<!doctype html><meta charset=utf-8><h1 id=own>Notes</h1>{fragment}")
+    page = visit(f"<!doctype html><meta charset=utf-8><h1 id=own>Notes</h1>{fragment}", scripts=False)
     assert "<script" not in fragment and page.inner_text("#answer h1") == markup
     assert page.evaluate("document.querySelector('#answer img').naturalWidth") > 1000
     assert page.evaluate("getComputedStyle(own).fontSize") == "32px"
