@@ -154,15 +154,15 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
-def tab(browser):
+@cache
+def _tab(browser, scripts):
     """One tab with scripts and one without, since opening a tab costs more than most pages."""
-    return cache(lambda scripts: browser.new_context(java_script_enabled=scripts, offline=True).new_page())
+    return browser.new_context(java_script_enabled=scripts, offline=True).new_page()
 
 
 @pytest.fixture
-def visit(tab, tmp_path):
-    """Opens a page from a file. The test fails on any console error, dialog or request for something else."""
+def visit(browser, tmp_path):
+    """Opens one page from a file. The test fails on any console error, dialog or request for something else."""
     faults, used, file = [], [], tmp_path / "page.html"
     own = file.as_uri(), "data:"
     listeners = {
@@ -174,8 +174,8 @@ def visit(tab, tmp_path):
 
     def open_page(html, width=1280, height=720, scripts=True):
         file.write_text(html, encoding="utf-8")
-        page = tab(scripts)
-        used.append(page)
+        page = _tab(browser, scripts)
+        used.append((page, scripts))
         for event, listener in listeners.items():
             page.on(event, listener)
         page.set_default_timeout(240_000)  # drawing in software on a busy machine is slow
@@ -184,9 +184,9 @@ def visit(tab, tmp_path):
         return page
 
     yield open_page
-    for page in used:
+    for page, scripts in used:
         for event, listener in listeners.items():
             page.remove_listener(event, listener)
-        if page is tab(True):
+        if scripts:
             page.goto("about:blank")  # or its view would go on drawing
     assert not faults

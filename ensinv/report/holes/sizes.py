@@ -7,7 +7,6 @@ from ensinv.drilling.chances import quantiles
 from ensinv.drilling.quantities import SIZES, Quantity, sizes
 from ensinv.inference.bodies.explanation import Explanation
 from ensinv.report.blocks import Table
-from ensinv.report.bodies.targets import title
 from ensinv.report.estimate import Estimate, capital, label, percent
 from ensinv.study.holes.ore import Ore
 from ensinv.study.result.result import Result
@@ -40,7 +39,7 @@ def _owners(result: Result, ore: Ore) -> list[tuple[str, list[Quantity], float]]
     owners = []
     for number, target in enumerate(result.targets[:_MOST_TARGETS], 1):
         if own := _with_only(ore.aimed_at, target.name):
-            owner = f"{title(target, number)}: " * (len(result.targets) > 1)
+            owner = f"Target {number}: " * (len(result.targets) > 1)
             owners.append((owner, sizes(own), sum(one.probability for one in own)))
     return owners or whole
 
