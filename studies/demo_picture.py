@@ -15,7 +15,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         write(with_truth(ensinv.run(demo_study())), Path(folder, "demo"))
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1200, "height": 720}, java_script_enabled=False)
+        page = browser.new_page(viewport={"width": 1200, "height": 695}, java_script_enabled=False)
         page.goto(Path(folder, "demo/report.html").as_uri())
         page.screenshot(path=Path(__file__).parents[1] / "docs/images/demo.png")
 

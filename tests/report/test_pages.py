@@ -12,8 +12,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import ensinv
 from ensinv.report.blocks import Section, Text
+from ensinv.report.bodies.sections import first_picture
 from ensinv.report.contents import Contents
+from ensinv.report.figures import style
 from ensinv.report.page import answer, brief_of, ordered_warnings
 from ensinv.report.page import page as make_page
 
@@ -176,3 +179,15 @@ def test_a_named_shape_promises_its_ranges_only_if_it_is_right(result_of):
 def test_a_warning_keeps_its_flags_whole_and_its_markup_as_text(result_of, markup):
     page = make_page("", brief_of(result_of("noise")), [f"Give {markup} --sensor-height."], Contents())
     assert "<code>--sensor-height</code>" in page and markup not in page and markup in text_of(page)
+
+
+def test_a_hole_that_leaves_the_slice_is_said_to_be_projected(result_of, page_of):
+    # It passes the sphere's centre, 60 m down, and ends 200 cos 60° = 100 m from its collar.
+    across = {"name": "N", "easting": 0, "northing": -34.6, "azimuth": 0, "plunge": 60, "length": 200}
+    result = ensinv.drill(result_of("named"), across, forget=True, suggest=0)
+    with style():
+        off = re.search(
+            r"The hole is projected onto the slice from up to (\d+) m", first_picture(result).caption
+        )
+    assert float(off[1]) == pytest.approx(100 - result.holes[0].entry.p50 / 2, abs=1)
+    assert "projected onto the slice" not in page_of("named")

@@ -30,9 +30,7 @@ def _added(result: Result, entries: list[dict[str, Any]]) -> Table:
     for entry, survey in zip(entries, result.surveys, strict=True):
         alone = {name: interval_of((entry.get("alone") or {}).get(name)) for name in together}
         cells = [cell for name in together for cell in _compared(name, alone[name], together[name])]
-        rows.append(
-            [f"{capital(entry['name'])} alone", f"{len(survey):,}", f"{entry['chi2_per_datum']:.2f}", *cells]
-        )
+        rows.append([f"{entry['name']} alone", f"{len(survey):,}", f"{entry['chi2_per_datum']:.2f}", *cells])
     cells = [
         cell for name, interval in together.items() for cell in (str(from_interval(name, "m", interval)), "")
     ]
@@ -42,7 +40,8 @@ def _added(result: Result, entries: list[dict[str, Any]]) -> Table:
         ["Survey", "Readings", "χ² per reading", *titles],
         rows,
         "Depths are the strongest target's, with 90 % ranges. χ² is that of the joint fit to each survey: near 1, it "
-        "leaves only noise. If two surveys alone give ranges that do not overlap, they may see different rock.",
+        "leaves only the readings' own errors, and more is geology that the bodies leave out. "
+        "If two surveys alone give ranges that do not overlap, they may see different rock.",
     )
 
 

@@ -29,6 +29,8 @@ ROLES = {
     "miss": ("Drilled: miss", RED),
 }
 MOST_LABELLED = 6
+# Of a hole's name, in inches.
+_LETTER_WIDTH = 0.08
 
 
 def smoothed(values: Array, sigma: float = 0.8) -> Array:
@@ -94,7 +96,8 @@ def draw_holes(
             crowd = sum(np.linalg.norm(trace[-1] - toe) < 0.08 * height for toe in labelled)
             labelled.append(trace[-1])
             # Near the right edge, a name would run into the next panel.
-            leftward = trace[-1, 0] > left + 0.7 * (right - left)
+            room = (right - trace[-1, 0]) / (right - left) * axes.bbox.width / axes.figure.dpi
+            leftward = room < _LETTER_WIDTH * len(hole.label)
             axes.annotate(
                 literal(hole.label),
                 trace[-1],

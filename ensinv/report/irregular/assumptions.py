@@ -19,7 +19,7 @@ def assumptions_section(result: Result, bodies: list[FittedBody]) -> Section:
     )
     if all(survey.is_profile for survey in result.surveys):
         items.append(
-            "A body may lie off the line and cross it at a slant. One line cannot tell on which side; a second "
+            "A body may lie off the line and cross it at a slant. One line says little of which side; a second "
             "line across it would."
         )
     magnetic = next((survey for survey in result.surveys if survey.field == "magnetic"), None)

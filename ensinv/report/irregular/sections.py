@@ -150,7 +150,7 @@ def _left_open(result: Result, bodies: list[FittedBody]) -> Section:
 
 def _diagnostics(result: Result, bodies: list[FittedBody]) -> Section:
     record, labels = record_of(result), long_labels(bodies)
-    sampling, readings = record["sampling"], sum(map(len, result.surveys))
+    sampling = record["sampling"]
     rows = [
         [labels[key], f"{each.ess:,.0f}", f"{each.r_hat:.3f}"]
         for key, each in parameters_of(result).items()
@@ -161,7 +161,7 @@ def _diagnostics(result: Result, bodies: list[FittedBody]) -> Section:
         Text(
             f"The sampling {'converged' if result.converged else 'did not converge'}. It kept {sampling['draws']:,} "
             f"draws, and computed {sampling['evaluations']:,} models. The best fit's misfit (χ²) is "
-            f"{record['solutions'][0]['chi2']:,.1f}; there are {readings:,} readings."
+            f"{record['solutions'][0]['chi2']:,.1f}, with other geology allowed for and dense readings condensed."
         ),
         search_picture(result, bodies[0]),
         Fold("Effective draws and R-hat", [Table(["Quantity", "Effective draws", "R-hat"], rows, caption)]),
