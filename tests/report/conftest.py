@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import subprocess
+import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +13,6 @@ import pytest
 
 import ensinv
 from ensinv.report.page import render
-from ensinv.study.demo import demo_study, with_truth
 
 NAME = "</script><b>$x^{$"
 X = np.linspace(-300, 300, 31)
@@ -75,33 +77,60 @@ def studies():
     }
 
 
-@cache
-def _result(name):
-    if name.startswith("format-1/"):
-        return ensinv.load(FORMAT_1.parent / name)
-    if name == "default":
-        return with_truth(ensinv.run(demo_study().changed(title=NAME)))
-    return ensinv.run(studies()[name] | {"title": NAME})
+def run_demo(place):
+    """The command itself, with a home folder that cannot be written."""
+    (place / "home").write_text("a file, which stops even the superuser")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "MPL"))}
+    ran = subprocess.run(
+        [sys.executable, "-m", "ensinv", "demo"],
+        cwd=place,
+        env=kept | {"HOME": str(place / "home/user")},
+        capture_output=True,
+    )
+    assert ran.returncode == 0, ran.stderr
+    (place / "demo-result").rename(place / "result")
+    (place / "out.txt").write_bytes(ran.stdout)
+    (place / "err.txt").write_bytes(ran.stderr)
 
 
-@cache
-def _page(name):
-    return render(_result(name))
+@pytest.fixture(scope="session")
+def place_of(tmp_path_factory):
+    """The folder that holds a sort's `result`. Each is made once, and shared between xdist's workers."""
+    own = tmp_path_factory.getbasetemp()
+    store = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
+
+    def place(name):
+        final = store / f"report-{name.replace('/', '-')}"
+        if final.exists():
+            return final
+        scratch = tmp_path_factory.mktemp("making")
+        if name == "default":
+            run_demo(scratch)
+        elif name.startswith("format-1/"):
+            shutil.copytree(FORMAT_1.parent / name, scratch / "result")
+            (scratch / "result/report.html").write_text(render(ensinv.load(scratch / "result")), "utf-8")
+        else:
+            ensinv.run(studies()[name] | {"title": NAME}, scratch / "result")
+        with suppress(OSError):  # another worker finished first
+            scratch.rename(final)
+        return final
+
+    return place
 
 
-@pytest.fixture
-def result_of():
-    return _result
+@pytest.fixture(scope="session")
+def result_of(place_of):
+    return cache(lambda name: ensinv.load(place_of(name) / "result"))
 
 
-@pytest.fixture
-def page_of():
-    return _page
+@pytest.fixture(scope="session")
+def page_of(place_of):
+    return lambda name: (place_of(name) / "result/report.html").read_text("utf-8")
 
 
 @pytest.fixture
 def markup():
-    """The name that every title, hole and body in these results has."""
+    """The name of every title, hole and body in these results, but for the demo and the stored one."""
     return NAME
 
 
@@ -125,26 +154,39 @@ def browser():
         chromium.close()
 
 
+@cache
+def _tab(browser, scripts):
+    """One tab with scripts and one without, since opening a tab costs more than most pages."""
+    return browser.new_context(java_script_enabled=scripts, offline=True).new_page()
+
+
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Opens a page from a file. The test fails on any console error, dialog or request for something else."""
-    faults, contexts = [], []
+    """Opens one page from a file. The test fails on any console error, dialog or request for something else."""
+    faults, used, file = [], [], tmp_path / "page.html"
+    own = file.as_uri(), "data:"
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+        "request": lambda request: request.url.startswith(own) or faults.append(request.url),
+    }
 
     def open_page(html, width=1280, height=720, scripts=True):
-        file = tmp_path / f"page-{len(contexts)}.html"
         file.write_text(html, encoding="utf-8")
-        size = {"width": width, "height": height}
-        contexts.append(browser.new_context(viewport=size, java_script_enabled=scripts, offline=True))
-        page, own = contexts[-1].new_page(), (file.as_uri(), "data:")
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page = _tab(browser, scripts)
+        used.append((page, scripts))
+        for event, listener in listeners.items():
+            page.on(event, listener)
         page.set_default_timeout(240_000)  # drawing in software on a busy machine is slow
+        page.set_viewport_size({"width": width, "height": height})
         page.goto(file.as_uri())
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page, scripts in used:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+        if scripts:
+            page.goto("about:blank")  # or its view would go on drawing
     assert not faults
