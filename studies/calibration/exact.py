@@ -3,7 +3,7 @@
     python -m studies.calibration.exact [SEEDS]
 
 The quadrature shares only the forward model with the package: Sobol points in a box that is shrunk onto the
-posterior, with the amplitude placed by least squares.
+posterior, densest in the cells where earlier points weighed most, with the amplitude placed by least squares.
 """
 
 import json
@@ -11,6 +11,7 @@ import sys
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 from scipy.special import logsumexp, ndtri
 from scipy.stats import qmc
 
@@ -33,6 +34,7 @@ SHEETS = {
 }
 LEVELS = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 ALLOWED = np.array([0.02, 0.04, 0.02])
+EVEN_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -92,21 +94,37 @@ def _weighed(survey, shares, normal):
     )
 
 
-def quadrature(survey, power=22):
-    low, high = np.zeros(4), np.ones(4)
-    for size in (15, 15, 16, power):
-        points = qmc.Sobol(5, rng=size).random_base2(size).clip(1e-9)
-        shares, volume = low + (high - low) * points[:, :4], np.prod(high - low)
-        blocks = zip(
-            np.split(shares, 2**size // 512), np.split(ndtri(points[:, 4]), 2**size // 512), strict=True
-        )
-        *columns, log_weight = np.vstack([_weighed(survey, *block) for block in blocks]).T
+def _weighed_in_cells(survey, low, high, chances, power):
+    """Sobol points in a box, as dense in each cell of a grid as its chance: shares, values and log weights."""
+    points = qmc.Sobol(6, rng=power + len(chances)).random_base2(power).clip(1e-9)
+    cells = np.searchsorted(np.cumsum(chances)[:-1], points[:, 0])
+    corners = np.column_stack(np.unravel_index(cells, chances.shape))
+    shares = low + (high - low) * (corners + points[:, 1:5]) / len(chances)
+    blocks = zip(
+        np.split(shares, 2**power // 256), np.split(ndtri(points[:, 5]), 2**power // 256), strict=True
+    )
+    *columns, log_weight = np.vstack([_weighed(survey, *block) for block in blocks]).T
+    volume = np.prod(high - low) / chances.size
+    return shares, columns, log_weight + np.log(volume / chances.flat[cells] / len(points))
+
+
+def quadrature(survey, power=18):
+    """The posterior by 2**power points, after rounds that find where to put them."""
+    low, high, chances = np.zeros(4), np.ones(4), np.ones((1,) * 4)
+    for size in (14, 15, 15):
+        shares, _, log_weight = _weighed_in_cells(survey, low, high, chances, size)
         near = shares[log_weight >= min(log_weight.max() - 14, np.sort(log_weight)[-200])]
         margin = 0.08 * np.ptp(near, axis=0)
         low, high = (near.min(axis=0) - margin).clip(0), (near.max(axis=0) + margin).clip(None, 1)
+    # The valley fills a thousandth of its box. A root of the weights widens it, and no cell is left without points.
+    for side, root, size in ((12, 6, 15), (24, 3, 16), (40, 1.5, power)):
+        weights = np.exp((log_weight - log_weight.max()) / root)
+        mass = np.histogramdd(shares, side, np.column_stack([low, high]), weights=weights)[0]
+        mass = gaussian_filter(mass, 0.6)
+        chances = (1 - EVEN_SHARE) * mass / mass.sum() + EVEN_SHARE / mass.size
+        shares, columns, log_weight = _weighed_in_cells(survey, low, high, chances, size)
     total = logsumexp(log_weight)
-    values = dict(zip(RANGES, columns, strict=True))
-    return Exact(values, np.exp(log_weight - total), total + np.log(volume / len(log_weight)))
+    return Exact(dict(zip(RANGES, columns, strict=True)), np.exp(log_weight - total), total)
 
 
 def accepted(summary, expected):
@@ -122,7 +140,7 @@ def main(seeds=10):
     rows, seeds = [], range(1, seeds + 1)
     for name in SHEETS:
         survey = surveyed(name)
-        exact, summaries = quadrature(survey, 24), [ensinv.run(study(survey, seed)).summary for seed in seeds]
+        exact, summaries = quadrature(survey, 21), [ensinv.run(study(survey, seed)).summary for seed in seeds]
         errors = np.abs([exact.errors(summary) for summary in summaries])
         evidence = max(abs(summary["log_evidence"] - exact.log_evidence) for summary in summaries)
         passed = f"{np.all(errors <= ALLOWED, axis=(1, 2)).sum()} of {len(seeds)}"

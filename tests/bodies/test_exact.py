@@ -27,8 +27,8 @@ def test_the_reference_sheet_has_all_its_percentiles_accepted(shared, seed):
 @pytest.mark.parametrize("name", exact.SHEETS)
 def test_other_sheets_match_quadrature(name):
     survey = exact.surveyed(name)
-    answer, summary = exact.quadrature(survey), ensinv.run(exact.study(survey, 1)).summary
-    assert 1 / np.sum(answer.weights**2) > 2000, "the quadrature is too coarse to judge by"
+    answer, summary = exact.quadrature(survey, 16), ensinv.run(exact.study(survey, 1)).summary
+    assert 1 / np.sum(answer.weights**2) > 20_000, "the quadrature is too coarse to judge by"
     assert np.all(np.abs(answer.errors(summary)) <= exact.ALLOWED)
     assert summary["log_evidence"] == pytest.approx(answer.log_evidence, abs=0.2)
 
