@@ -7,11 +7,13 @@ toward the proposal, which is made deliberately poor.
 import emcee
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 from scipy import stats
+from scipy.special import logsumexp, softmax
 
 from ensinv.inference.mcmc import moves
 from ensinv.inference.mcmc.brief import sample_briefly
-from ensinv.inference.mcmc.diagnostics import diagnose_walkers
+from ensinv.inference.mcmc.diagnostics import diagnose, diagnose_walkers
 from ensinv.inference.mcmc.mixture import Mixture
 from ensinv.inference.mcmc.proposal import Proposal, fit_triangular_map
 from ensinv.inference.mcmc.sampling import sample
@@ -148,6 +150,32 @@ def test_walkers_that_never_move_count_once_each_and_ensembles_apart_are_seen():
     ess, r_hat = diagnose_walkers(np.array([stuck, free, free + np.arange(4)[:, None]]), 10)
     assert ess[:2] == pytest.approx([400, 4000], rel=0.2)
     assert r_hat[1] < 1.01 and r_hat[2] > 1.3
+
+
+@pytest.mark.parametrize("draws", [300, 301])
+def test_the_diagnostics_are_those_that_arviz_gives_from_the_draws(draws):
+    rng = np.random.default_rng(0)
+    free, chain = rng.normal(size=(4, draws)), np.arange(4)[:, None]
+    repeated, broken = free[:, np.arange(draws) // 7], np.where(free > 2, np.nan, free)
+    chains = np.array([np.exp(free), repeated, free.cumsum(axis=1), free * (1 + chain), free.round(), broken])
+    ess, r_hat = diagnose(chains)
+    tails = array_stats.ess(chains, method="tail", prob=(0.05, 0.95))
+    assert ess == pytest.approx(np.fmin(array_stats.ess(chains), tails), nan_ok=True)
+    assert r_hat == pytest.approx(array_stats.rhat(chains), nan_ok=True)
+
+
+def test_a_mixture_of_narrow_and_wide_components_has_the_density_that_scipy_gives():
+    rng = np.random.default_rng(0)
+    roots = (np.eye(4) + 0.3 * rng.normal(size=(3, 4, 4))) * np.array([1e-4, 0.1, 3])[:, None, None]
+    weights, means, scales = np.array([0.2, 0.5, 0.3]), 60 + rng.normal(size=(3, 4)), roots @ roots.mT
+    mixture = Mixture.of(weights, means, scales, 5.0)
+    points = np.vstack([mixture.draw(2500, rng), 1e4 * rng.normal(size=(5, 4))])
+    each = np.log(weights)[:, None] + [
+        stats.multivariate_t(mean, scale, df=5).logpdf(points)
+        for mean, scale in zip(means, scales, strict=True)
+    ]
+    assert mixture.log_density(points) == pytest.approx(logsumexp(each, axis=0), abs=5e-5)
+    assert mixture.shares(points) == pytest.approx(softmax(each, axis=0), abs=5e-5)
 
 
 def test_a_component_on_copies_of_one_point_does_not_stop_the_sampler():

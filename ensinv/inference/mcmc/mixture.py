@@ -1,7 +1,7 @@
 """Mixtures of Student-t distributions: the proposals that learn the posterior's shape."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import gammaln
@@ -10,12 +10,36 @@ from ensinv.arrays import Array
 
 _FITTED_FREEDOM = 12.0
 _ROWS = 1024
+# Bounds that keep single precision clear of overflow, and of the subnormal numbers on which it is slow.
+_FARTHEST, _LEAST_LOG_SHARE = 1e30, -40.0
 
 
 def _features(offsets: Array) -> Array:
-    """Products, values and 1. A quadratic form is linear in these, so one product serves all components."""
-    padded = np.vstack([offsets.T, np.ones(len(offsets))])
-    return np.vstack([padded[first] * padded[first:] for first in range(len(padded))]).T
+    """Products, values and 1, (features, points). A quadratic form is linear in these, for all components at once."""
+    size = offsets.shape[1] + 1
+    padded, features = np.ones((size, len(offsets))), np.empty((size * (size + 1) // 2, len(offsets)))
+    padded[:-1], row = offsets.T, 0
+    for first in range(size):
+        np.multiply(padded[first], padded[first:], out=features[row : row + size - first])
+        row += size - first
+    return features
+
+
+def _remoteness(coefficients: Array, features: Array) -> Array:
+    """1 + squared distance / freedom, (components, points).
+
+    The sum cancels, and needs double precision. What follows does not, and logarithms and exponentials are
+    several times faster in single: a log density is then good to about 1e-5.
+    """
+    with np.errstate(over="ignore"):
+        remoteness = (coefficients @ features).astype(np.float32)
+    return remoteness.clip(1.0, _FARTHEST, out=remoteness)
+
+
+@cache
+def _pairs(size: int) -> tuple[Array, ...]:
+    """Which two coordinates each feature is the product of."""
+    return np.triu_indices(size)
 
 
 def _roots(covariances: Array) -> Array:
@@ -90,33 +114,40 @@ class Mixture:
     def _coefficients(self, centre: Array) -> Array:
         inverse = np.linalg.inv(self.roots) / np.sqrt(self.freedom)[:, None, None]
         affine = np.concatenate([inverse, inverse @ (centre - self.means)[:, :, None]], axis=2)
-        first, second = np.triu_indices(affine.shape[2])
-        return ((affine.transpose(0, 2, 1) @ affine)[:, first, second] * np.where(first == second, 1, 2)).T
+        first, second = _pairs(affine.shape[2])
+        coefficients = (affine.transpose(0, 2, 1) @ affine)[:, first, second] * np.where(
+            first == second, 1, 2
+        )
+        coefficients[:, -1] += 1
+        return coefficients
 
     @cached_property
     def _own_coefficients(self) -> Array:
         return self._coefficients(self._centre)
 
-    def _shares(self, distances: Array) -> tuple[Array, Array]:
-        """Each component's share of the density, and the log density, from squared distances over freedom."""
-        terms = np.log1p(np.maximum(distances, 0))
-        terms *= -(self.freedom + self.means.shape[1]) / 2
-        terms += self._log_peaks
-        top = terms.max(axis=1, keepdims=True)
+    def _terms(self, remoteness: Array) -> tuple[Array, Array]:
+        """Each component's density over the greatest at each point, and the log of that greatest."""
+        terms = np.log(remoteness)
+        terms *= (-(self.freedom + self.means.shape[1]) / 2).astype(np.float32)[:, None]
+        terms += self._log_peaks.astype(np.float32)[:, None]
+        top = terms.max(axis=0)
         terms -= top
-        np.exp(terms, out=terms)
-        total = terms.sum(axis=1, keepdims=True)
-        terms /= total
-        return terms, (top + np.log(total))[:, 0]
+        return np.exp(terms.clip(_LEAST_LOG_SHARE, 0.0, out=terms), out=terms), top
 
-    def shares(self, points: Array) -> tuple[Array, Array]:
-        """Each component's share of the density at each point, and the log density."""
-        return self._shares(_features(points - self._centre) @ self._own_coefficients)
+    def _terms_at(self, points: Array) -> tuple[Array, Array]:
+        return self._terms(_remoteness(self._own_coefficients, _features(points - self._centre)))
+
+    def shares(self, points: Array) -> Array:
+        """Each component's share of the density at each point, (components, points)."""
+        terms = self._terms_at(points)[0].astype(float)
+        return terms / terms.sum(axis=0)
 
     def log_density(self, points: Array) -> Array:
-        return np.concatenate(
-            [self.shares(points[at : at + _ROWS])[1] for at in range(0, len(points), _ROWS)]
-        )
+        log_density = np.empty(len(points))
+        for at in range(0, len(points), _ROWS):
+            terms, top = self._terms_at(points[at : at + _ROWS])
+            log_density[at : at + _ROWS] = top + np.log(terms.sum(axis=0))
+        return log_density
 
     def steps(self, components: Array, rng: np.random.Generator) -> Array:
         """Normal steps shaped like the given components."""
@@ -141,16 +172,15 @@ def fit_mixture(
     count = int(np.clip(effective // (6 * (size + 2)), 1, count))
     centre = weights @ points
     offsets = points - centre
-    features, (first, second) = _features(offsets), np.triu_indices(size + 1)
-    shares, closeness = _first_shares(offsets, weights, count, rng), np.ones((1, 1))
-    for _ in range(rounds):
-        mass = weights @ shares
+    features, (first, second) = _features(offsets), _pairs(size + 1)
+    shares = pulls = _first_shares(offsets, weights, count, rng)
+    weighted = (features * weights).T
+    for left in reversed(range(rounds)):
+        mass = shares @ weights
         alive = mass * effective > 1.5 if len(mass) > 1 else mass > 0
         alive[np.argmax(mass)] = True
         moments = np.empty((alive.sum(), size + 1, size + 1))
-        moments[:, first, second] = moments[:, second, first] = ((shares * closeness).T * weights)[
-            alive
-        ] @ features
+        moments[:, first, second] = moments[:, second, first] = (pulls @ weighted)[alive]
         mass, moments = mass[alive], moments / moments[:, -1:, -1:]
         means = moments[:, -1, :-1]
         covariances = moments[:, :-1, :-1] - means[:, :, None] * means[:, None]
@@ -160,14 +190,17 @@ def fit_mixture(
         # A component resting on few points is widened: too narrow a proposal is the costlier mistake.
         covariances = (covariances * (support + 2 * size) + typical) / (support + 1) + 1e-22 * np.eye(size)
         mixture = Mixture.of(mass, centre + means, covariances, _FITTED_FREEDOM)
-        distances = np.maximum(features @ mixture._coefficients(centre), 0)
-        shares, closeness = mixture._shares(distances)[0], 1 / (1 + distances)
+        if left:
+            remoteness = _remoteness(mixture._coefficients(centre), features)
+            shares = mixture._terms(remoteness)[0]
+            shares /= shares.sum(axis=0)
+            pulls = shares / remoteness
     # Light components stand for the tails and arms, which deserve more than their share of proposals.
     return mixture.reweighted(mixture.weights**0.8)
 
 
 def _first_shares(offsets: Array, weights: Array, count: int, rng: np.random.Generator) -> Array:
-    """Each point given to the nearest of some well-spread seeds (as in k-means++)."""
+    """Each point given to the nearest of some well-spread seeds (as in k-means++), (components, points)."""
     spread = (weights * offsets.T) @ offsets
     scaled = offsets @ np.linalg.inv(_roots(spread + 1e-22 * np.eye(len(spread)))).T
     lengths = (scaled**2).sum(axis=1)
@@ -178,4 +211,4 @@ def _first_shares(offsets: Array, weights: Array, count: int, rng: np.random.Gen
         owner[distance < nearest] = component
         nearest = np.minimum(nearest, distance)
         chance = weights * nearest
-    return np.eye(count)[owner]
+    return (np.arange(count)[:, None] == owner).astype(float)

@@ -16,7 +16,7 @@ from ensinv.inference.mcmc.mixture import Mixture
 from ensinv.inference.mcmc.proposal import Proposal, TriangularMap
 
 ENSEMBLES = 4
-_POOL = 4096
+_POOL = 1024
 
 
 def _accept(
@@ -105,14 +105,13 @@ class RegionalWalkMove(Move):
     def propose(self, model: Any, state: State) -> tuple[State, Array]:
         rows, rng = np.arange(len(state.coords)), self.rng
         mixture, straight = self.mixture, self.transport.forward(state.coords)
-        shares = mixture.shares(straight)[0]
-        component = (np.cumsum(shares, axis=1)[:, :-1] < rng.random((len(rows), 1))).sum(axis=1)
+        shares = mixture.shares(straight)
+        component = (np.cumsum(shares, axis=0)[:-1] < rng.random(len(rows))).sum(axis=0)
         stride = 2.4 / np.sqrt(self.density.size) * np.exp(rng.uniform(-1.0, 0.2, (len(rows), 1)))
         straight += stride * mixture.steps(component, rng)
         points = self.transport.inverse(straight)
         # The step back must pick the same component.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            bias = np.log(mixture.shares(straight)[0][rows, component] / shares[rows, component])
+        bias = np.log(mixture.shares(straight)[component, rows] / shares[component, rows])
         return state, _accept(state, rows, (points, *self.density(points)), bias, rng)
 
 

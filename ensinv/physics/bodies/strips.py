@@ -35,6 +35,12 @@ def imbalance(terms: Iterable[Array]) -> Array:
     return 0.5 * (first - second)
 
 
+def _angle(y: Array, x: Array) -> Array:
+    """`np.arctan2`, which takes twice as long on most processors and would be half the cost of a sheet."""
+    x = x + 1e-150
+    return np.arctan(y / x) + np.copysign(np.pi, y) * (x < 0)
+
+
 class Edge:
     """A line along the strike, at a squared distance in the section from each station."""
 
@@ -94,7 +100,7 @@ class Strip:
         """Half of ∬ p/r³, the solid angle. Two arctangents are joined, which removes the division by p."""
         product, squared = self.near * self.far, self.p * self.p
         return mean(
-            np.arctan2(self.p * end * (self.far * a - self.near * b), squared * a * b + end * end * product)
+            _angle(self.p * end * (self.far * a - self.near * b), squared * a * b + end * end * product)
             for end, (a, b) in zip(self.ends, self.reaches, strict=True)
         )
 
