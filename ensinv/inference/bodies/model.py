@@ -19,8 +19,8 @@ from ensinv.physics.bodies.kinds import BodyKind
 from ensinv.physics.stations import Stations
 from ensinv.solvers.problem import Problem
 
-# Arrays of about this many numbers stay in the processor's cache.
-_BLOCK = 24_000
+# Arrays of about this many numbers stay in the processor's last cache, and share out the cost of a map's matrices.
+_BLOCK = 96_000
 
 
 class HoleLikelihood(Protocol):

@@ -46,7 +46,7 @@ class IndependenceMove(Move):
     def __init__(self, density: Density, proposal: Proposal, rng: np.random.Generator) -> None:
         self.density, self.proposal, self.rng = density, proposal, rng
         self.log_weights: list[Array] = []
-        self.pool_size = min(_POOL, 8 * density.batch)
+        self.pool_size = min(_POOL, 2 * density.batch)
         self._pool: list[tuple[Array, ...]] = []
         self._seen = self._log_proposal = np.zeros(0)
 

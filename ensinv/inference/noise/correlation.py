@@ -130,6 +130,8 @@ class OverMap:
 
     def _rotate(self, rows: Array, vectors: list[Array]) -> Array:
         rows = rows / self.scale
+        if len(vectors) == 1:
+            return rows @ vectors[0]
         return np.hstack([rows[:, tile] @ axes for tile, axes in zip(self.tiles, vectors, strict=True)])
 
     def _rung_of(self, length: Array) -> Array:

@@ -12,7 +12,8 @@ from ensinv.messages import InputError
 
 NOISE_NAMES = ("white", "correlated", "length")
 _DEGREE = {"none": -1, "constant": 0, "linear": 1, "quadratic": 2}
-_DENSE_STATIONS = 200
+# Up to so many stations, on a line and on a map, one matrix is the fastest way to whiten correlated noise.
+_DENSE_STATIONS = {1: 200, 2: 500}
 
 
 def regional_basis(places: Array, regional: str) -> Array:
@@ -116,7 +117,8 @@ class Whitening:
             self._scale = noise.covariance.whitener(level)
         self._regional = np.linalg.qr(self._scale(noise.basis).T)[0] if len(noise.basis) else None
         self._matrix: Array | None = None
-        if len(noise.variance) <= _DENSE_STATIONS and (noise.priors or len(noise.basis)):
+        correlated = level is not None and not isinstance(noise.covariance, Independent)
+        if correlated and len(noise.variance) <= _DENSE_STATIONS[noise.places.shape[1]]:
             self._matrix = self(np.eye(len(noise.variance)))
 
     def __reduce__(self) -> tuple:

@@ -19,6 +19,9 @@ Role = Literal["amplitude", "position", "easting", "northing", "depth", "length"
 
 # Temporaries of this many values stay in the processor's cache.
 BLOCK = 12_000
+# glibc hands freed memory back to the system, beyond twice the largest array freed so far. Faulting a block's
+# temporaries in again would double the cost of a slab, so an array larger than all of them is freed first.
+np.empty(100 * BLOCK)
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,14 @@ def _angle(y: Array, x: Array) -> Array:
     return np.arctan(y / x) + np.copysign(np.pi, y) * (x < 0)
 
 
+def _angle_sum(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
+    """The angles of two (y, x), added by one arctangent: that of their product as complex numbers."""
+    (y1, x1), (y2, x2) = first, second
+    y, down = x1 * y2 + y1 * x2, np.signbit(y1)
+    past_half_turn = (np.signbit(y2) == down) & (np.signbit(y) != down)
+    return _angle(y, x1 * x2 - y1 * y2) + np.copysign(2 * np.pi, y1) * past_half_turn
+
+
 class Edge:
     """A line along the strike, at a squared distance in the section from each station."""
 
@@ -99,10 +107,11 @@ class Strip:
     def normal(self) -> Array:
         """Half of ∬ p/r³, the solid angle. Two arctangents are joined, which removes the division by p."""
         product, squared = self.near * self.far, self.p * self.p
-        return mean(
-            _angle(self.p * end * (self.far * a - self.near * b), squared * a * b + end * end * product)
+        sides = [
+            (self.p * end * (self.far * a - self.near * b), squared * a * b + end * end * product)
             for end, (a, b) in zip(self.ends, self.reaches, strict=True)
-        )
+        ]
+        return _angle(*sides[0]) if len(sides) == 1 else 0.5 * _angle_sum(*sides)
 
     @cached_property
     def second_moment(self) -> Array:
