@@ -2,9 +2,15 @@
 
     python -m studies.benchmarks.sampling [SHEET [emcee] [nautilus]]
 
-All get the same forward model and priors, and count their least-sampled parameter. Our time includes the search
-and the tracing, and nautilus's its exploration. emcee starts from draws of our posterior, so it needs no search or
-warm-up, and is credited with the greater of ArviZ's count and that from its own autocorrelation time.
+All get the same forward model and priors. Our time includes the search, the tracing and the result's files, and
+nautilus's its exploration. emcee starts from draws of our posterior, so it needs no search or warm-up.
+
+Chains are counted by ArviZ: the least of the bulk and both tails, over the parameters. nautilus's weighted points are
+counted by Kish's formula. A second count gives each peer the benefit of the doubt:
+
+- emcee's own autocorrelation time. It centres each walker on its own mean, so it misses slow hops between the minima,
+  and is too hopeful for chains of this length.
+- nautilus's draws after its exploration, against only the time that they took.
 """
 
 import sys
@@ -21,20 +27,24 @@ from studies.calibration import exact
 from studies.common import shared, table
 
 TWO_MODES = "two minima"
-SEEDS = 5
-# A quarter of its default, which makes it faster.
-LIVE_POINTS = 500
+SEEDS, STEPS = 10, 4000
+# Neighbouring steps are so alike that percentiles lose nothing by this.
+THIN = 10
+# Training networks is nearly all of nautilus's time here, so it gets a quarter of its usual live points and networks.
+# With no network it does not find the valley in ten times as many models.
+NAUTILUS = {"n_live": 500, "n_networks": 1, "n_batch": 250, "vectorized": True, "seed": 0}
 LOGGED = np.array([name != "dip" for name in exact.RANGES])
 LOW, HIGH = (np.where(LOGGED, np.log(ends), ends) for ends in np.transpose(list(exact.RANGES.values())))
 
 
 @dataclass(frozen=True)
 class Sampled:
-    """`error` is that of the worst of 15 percentiles, in percentile points."""
+    """`error` is that of the worst of 15 percentiles, in percentile points. `hopeful` is the second count's rate."""
 
     effective: float
     seconds: float
     error: float
+    hopeful: float | None = None
 
     @property
     def rate(self):
@@ -116,31 +126,34 @@ def with_emcee(sheet, starts, walkers, steps, vectorised):
     sampler.run_mcmc(state, steps)
     seconds = time.process_time() - began
     own = walkers * steps / sampler.get_autocorr_time(tol=0).max()
-    effective = max(own, diagnose(sampler.get_chain().T)[0].min())
-    return Sampled(effective, seconds, sheet.error(sampler.get_chain(flat=True)))
+    effective = diagnose(sampler.get_chain().T)[0].min()
+    error = sheet.error(sampler.get_chain(flat=True, thin=THIN))
+    return Sampled(effective, seconds, error, max(own, effective) / seconds)
 
 
 def with_nautilus(sheet, effective):
+    """Run until it has at least `effective` draws, and then on, to time those that follow."""
     began = time.process_time()
-    sampler = Sampler(
-        lambda points: points, sheet.log_density, n_dim=len(LOW), n_live=LIVE_POINTS, vectorized=True, seed=0
-    )
+    sampler = Sampler(lambda points: points, sheet.log_density, n_dim=len(LOW), **NAUTILUS)
     sampler.run(n_eff=effective)
-    seconds = time.process_time() - began
+    reached, first = time.process_time(), sampler.n_eff
     points, log_weights, _ = sampler.posterior()
-    return Sampled(sampler.n_eff, seconds, sheet.error(points, np.exp(log_weights)))
+    sampler.run(n_eff=first + 2 * effective)
+    further = (sampler.n_eff - first) / (time.process_time() - reached)
+    return Sampled(first, reached - began, sheet.error(points, np.exp(log_weights)), further)
 
 
 def emcee_runs(sheet, own, starts):
-    return {
-        "emcee, plain, 32 walkers": with_emcee(sheet, starts, 32, 1500, vectorised=False),
-        "emcee, vectorised DE, 64 walkers": with_emcee(sheet, starts, 64, 8000, vectorised=True),
-        "emcee, vectorised DE, 256 walkers": with_emcee(sheet, starts, 256, 5000, vectorised=True),
-    }
+    runs = {"emcee, plain, 32 walkers, 2,500 steps": with_emcee(sheet, starts, 32, 2500, vectorised=False)}
+    # More walkers share the cost of a step, until the forward model is most of it.
+    for walkers in (256, 1024):
+        label = f"emcee, vectorised DE, {walkers:,} walkers, {STEPS:,} steps"
+        runs[label] = with_emcee(sheet, starts, walkers, STEPS, vectorised=True)
+    return runs
 
 
 def nautilus_runs(sheet, own, starts):
-    return {f"nautilus, {LIVE_POINTS} live points": with_nautilus(sheet, own.effective)}
+    return {f"nautilus, {NAUTILUS['n_live']} live points": with_nautilus(sheet, own.effective)}
 
 
 def main(name=TWO_MODES, *peers):
@@ -156,7 +169,9 @@ def main(name=TWO_MODES, *peers):
             f"{run.seconds:.2f}",
             f"{run.rate:,.0f}",
             f"{run.error:.1f}",
-            f"{own.rate / run.rate:.0f}×",
+            f"{own.rate / run.rate:,.0f}×",
+            f"{run.hopeful or run.rate:,.0f}",
+            f"{own.rate / (run.hopeful or run.rate):,.1f}×",
         ]
         for label, run in runs.items()
     ]
@@ -166,6 +181,8 @@ def main(name=TWO_MODES, *peers):
         "CPU seconds",
         "A second",
         "Worst percentile's error",
+        "Ours faster by",
+        "A second, by the second count",
         "Ours faster by",
     ]
     table(f"Sampling the sheet: {name}", header, rows)

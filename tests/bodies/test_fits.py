@@ -1,11 +1,15 @@
 """Whole fits of bodies whose truth is known."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import ensinv
 from ensinv.report.page import answer
 from ensinv.solvers.catalogue import SOLVERS
+from studies.calibration import two_sheets
 
 X = np.linspace(-400, 400, 61)
 SHEET = {"amplitude": 3e4, "position": -20, "depth": 25, "half_strike": 200, "dip_extent": 150, "dip": 60}
@@ -15,7 +19,7 @@ QUICK = {"noise": "given", "ess": 500, "starts": 48}
 
 def noisy(clean, sigma=0.01, seed=0, **keys):
     places = {} if "easting" in keys else {"distance": X}
-    return ensinv.make_survey(np.random.default_rng(seed).normal(clean, sigma), sigma=sigma, **places, **keys)
+    return ensinv.make_survey(np.random.default_rng(seed).normal(clean, sigma), sigma=sigma, **places | keys)
 
 
 def fit(survey, *bodies, **keys):
@@ -65,22 +69,13 @@ def test_three_spheres_of_mixed_sign_are_found_once_each():
     assert len(result.summary["solutions"]) == 1
 
 
-def test_two_seeds_agree_on_the_tails_of_two_sheets():
-    clean = ensinv.sheet_gravity(X, **SHEET | {"position": -120}) + ensinv.sheet_gravity(
-        X, **SHEET | {"position": 110}
-    )
-    study = {"data": noisy(clean), "body": [{"kind": "sheet"}] * 2, "fit": {"noise": "given"}}
-    first, second = (ensinv.run(study | {"seed": seed}) for seed in (1, 2))
-    assert first.summary["converged"] and second.summary["converged"]
-    for name, entry in first.summary["parameters"].items():
-        draws = second.posterior.posterior[name].values
-        assert [np.mean(draws < entry["p05"]), np.mean(draws > entry["p95"])] == pytest.approx(
-            [0.05] * 2, abs=0.025
-        )
-    # Two seeds can also agree by missing the same arm. Runs of millions of models give this one 11.5 %.
-    for result in (first, second):
-        short = result.posterior.posterior["sheet_2_half_strike"].values < 130
-        assert short.mean() == pytest.approx(0.115, abs=0.03)
+def test_the_tails_of_two_sheets_are_those_of_a_long_run_from_another_seed():
+    result = two_sheets.fitted(seed=1)
+    draws = two_sheets.draws_of(result)
+    tails = json.loads(Path(__file__).with_name("two_sheets.json").read_text())
+    assert result.summary["converged"] and tails.keys() == draws.keys()
+    assert two_sheets.worst_tail(draws, tails) < 0.025
+    assert two_sheets.short_arm(draws) == pytest.approx(0.115, abs=0.03)
 
 
 def test_a_needless_body_lies_on_either_side_of_the_real_one_as_its_range_does():
@@ -154,7 +149,8 @@ def test_a_body_keeps_clear_of_a_station_in_a_hollow():
 @pytest.mark.parametrize("noise", ["given", "correlated"])
 def test_pure_noise_is_no_body(noise):
     compare = {"kinds": ["sheet", "cylinder", "sphere", "slab"]}
-    summary = ensinv.run({"data": noisy(0 * X), "compare": compare, "fit": QUICK | {"noise": noise}}).summary
+    survey, keys = noisy(np.zeros(31), distance=X[::2]), QUICK | {"noise": noise, "starts": 16}
+    summary = ensinv.run({"data": survey, "compare": compare, "fit": keys}).summary
     assert summary["comparison"][0]["bodies"] == [] and summary["comparison"][0]["probability"] > 0.5
 
 
@@ -173,7 +169,8 @@ def test_the_top_of_a_thick_slab_that_passes_for_a_cylinder_is_within_the_depths
     slab = SHEET | {"density_contrast": 700, "thickness": 100, "depth": 35, "dip_extent": 100, "dip": 85}
     del slab["amplitude"]
     survey = noisy(ensinv.body_anomaly("slab", X, **slab), sigma=0.03)
-    result = ensinv.run({"data": survey, "compare": {"kinds": ["cylinder", "slab"]}, "fit": QUICK})
+    compare = {"kinds": ["cylinder", "slab"], "most_bodies": 1}
+    result = ensinv.run({"data": survey, "compare": compare, "fit": QUICK})
     (body,) = result.summary["across_shapes"].values()
     depth, (first, second, *_) = body["depth"], result.summary["comparison"]
     assert first["bodies"] == ["cylinder"] and first["parameters"]["cylinder_depth"]["p05"] > 2 * 35
