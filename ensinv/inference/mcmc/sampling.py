@@ -4,11 +4,9 @@ import numpy as np
 
 from ensinv.inference.mcmc.density import Density
 from ensinv.inference.mcmc.diagnostics import R_HAT_LIMIT, Mixing, diagnose
-from ensinv.inference.mcmc.importance import NothingFits, adapt
-from ensinv.inference.mcmc.mixture import Mixture
-from ensinv.inference.mcmc.moves import (
-    ENSEMBLES,
-)
+from ensinv.inference.mcmc.importance import ImportanceSample, NothingFits, adapt
+from ensinv.inference.mcmc.mixture import Mixture, fit_mixture
+from ensinv.inference.mcmc.moves import ENSEMBLES
 from ensinv.inference.mcmc.proposal import Proposal
 from ensinv.inference.mcmc.run import Posterior, Run, first_run
 from ensinv.messages import Progress, silent
@@ -22,7 +20,8 @@ _WARM_UP = 60
 # A refit leans toward where the last proposal was too thin, by this power of the ratio of the densities.
 _LEAN = 0.3
 _ANCHOR_SHARE, _MOST_ANCHORS = 0.1, 32
-_INDEPENDENT_SHARE = 0.6
+_INDEPENDENT_SHARE, _EASY_INDEPENDENT_SHARE = 0.6, 0.9
+_EASY_COMPONENTS = 16
 
 
 def _refitted(run: Run, density: Density, anchors: Mixture, rng: np.random.Generator) -> Run:
@@ -36,6 +35,17 @@ def _refitted(run: Run, density: Density, anchors: Mixture, rng: np.random.Gener
         kept, _ANCHOR_SHARE, points, weights, density.signed, count, rng, blocks if len(blocks) > 1 else ()
     )
     return Run(density, proposal, run.state, _INDEPENDENT_SHARE, rng)
+
+
+def _sharpened(
+    run: Run, density: Density, anchors: Mixture, weighed: ImportanceSample, rng: np.random.Generator
+) -> Run:
+    """A fresh run for an easy posterior. The sample that showed it to be easy is also the best yet to fit to."""
+    transport, weights = run.proposal.transport, np.exp(weighed.log_weight - weighed.log_weight.max())
+    kept = weights > 1e-3 * weights.mean()
+    fitted = fit_mixture(transport.forward(weighed.points[kept]), weights[kept], _EASY_COMPONENTS, rng)
+    proposal = Proposal(anchors.thinned(_MOST_ANCHORS), _ANCHOR_SHARE, transport, fitted)
+    return Run(density, proposal, run.state, _EASY_INDEPENDENT_SHARE, rng)
 
 
 def certain(density: Density) -> Posterior:
@@ -66,7 +76,7 @@ def sample(
     easy = weighed.efficiency > _EASY_EFFICIENCY and weighed.heaviest < _EASY_HEAVIEST
     run = first_run(density, anchors, weighed, _WALKERS, easy, rng)
     run.advance(4 if easy else _WARM_UP, most_kept)
-    run = Run(density, run.proposal, run.state, 0.9, rng) if easy else _refitted(run, density, anchors, rng)
+    run = _sharpened(run, density, anchors, weighed, rng) if easy else _refitted(run, density, anchors, rng)
     steps, extended = max(int(3.2 * ess / _WALKERS) + 8, 0 if easy else _WARM_UP), 0
     while True:
         run.advance(max(min(steps, steps_left()), 8), most_kept)
