@@ -91,6 +91,7 @@ def sample(
         if shortfall < (2.2, 1.3, 0.0)[min(extended, 2)] or steps_left() < 2 * run.steps:
             steps, extended = int(run.steps * np.clip(1.35 * shortfall - 1, 0.4, 2.0)), extended + 1
         else:
+            # Keeping the earlier draws would be faster, but they under-fill the arms that walkers reach slowly.
             steps, extended = int(run.steps * (1.0 if extended else 1.6)), 0
             run = _refitted(run, density, anchors, rng)
     return run.posterior(mixing, converged, density.evaluations - began, rng)
