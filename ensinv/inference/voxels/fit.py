@@ -91,7 +91,7 @@ class VoxelCase:
 def smoothest(case: VoxelCase, operator: Operator) -> tuple[VoxelSolution, float]:
     """The smoothest model that fits, and its size under the depth weighting."""
     problem = case.problem(operator)
-    solution = case.dual_solver(problem).solution
+    solution = case.dual_solver(problem).smooth()
     return solution, float(np.linalg.norm((solution.model - problem.reference) / np.sqrt(problem.weights)))
 
 
@@ -122,7 +122,7 @@ def fit(
     if case.solver == "dual":
         solution = dual.sharpen(eta, partial(_blur, case.geometry.active), progress)
     else:
-        solution = solve_lanczos(shaping, eta, smooth.target) if contrast else smooth
+        solution = solve_lanczos(shaping, eta, smooth.target) if contrast else dual.smooth()
     if noise is None:
         return solution
     chi2 = problem.chi2_per_datum(solution.model)

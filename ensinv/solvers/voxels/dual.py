@@ -20,7 +20,10 @@ from ensinv.solvers.voxels.vecchia import Vecchia
 REWEIGHTINGS = 24  # η cools over the first two thirds
 STEPS = 30  # after each reweighting
 PATIENT_STEPS = 300  # where a fit is judged or returned
+# A descent's tolerance, as a share of the residual. A model that only sets the next weights may be rough.
+ROUGH, JUDGED, SMOOTH, FINAL = 0.2, 0.1, 0.05, 0.02
 MEMORY = 20
+STALE_STEPS = 16  # a descent that ends sooner has no need of a fresh preconditioner
 # Of the sampled preconditioner. Each size costs twice the last, and is taken when that one proves slow.
 NEIGHBOURS = (12, 24, 48)
 SLOW_STEPS = 100
@@ -31,7 +34,7 @@ PLATEAU = 0.8  # the share of the excess misfit that a tenfold looser penalty st
 
 
 class DualSolver:
-    """Fits the smooth model when made; `sharpen` then carries it to the sparse one."""
+    """Finds how well the data can be fitted when made; `smooth` or `sharpen` then gives the model."""
 
     def __init__(self, problem: VoxelProblem, target: float = 1.0) -> None:
         self._problem = problem
@@ -54,16 +57,23 @@ class DualSolver:
     def solution(self) -> VoxelSolution:
         return VoxelSolution(self._model.astype(float), self._chi2, self._target)
 
+    def smooth(self) -> VoxelSolution:
+        """The model of least weighted sum of squares."""
+        if self._dual.any():
+            self._descend(0, PATIENT_STEPS, SMOOTH)
+        return self.solution
+
     def sharpen(
         self, eta: float, blur: Callable[[Array], Array] | None = None, progress: Progress | None = None
     ) -> VoxelSolution:
         """Reweight with Q = z^β (1 + (m − m₀)²/η²), cooling η from the model's peak to `eta`.
 
-        `blur` shares (m − m₀)² among neighbouring cells, which favours whole bodies over scattered cells.
+        `blur` shares |m − m₀| among neighbouring cells, which favours whole bodies over scattered cells.
+        Sharing its square instead would let one strong cell free all its neighbours, and round off corners.
         """
         peak = float(np.abs(self._model - self._reference).max())
         if not self._dual.any() or peak == 0 or not np.isfinite(eta):
-            return self.solution
+            return self.smooth()
         cooling = np.geomspace(max(peak, eta), eta, REWEIGHTINGS * 2 // 3)
         for number, level in enumerate(np.pad(cooling, (0, REWEIGHTINGS - len(cooling)), "edge").tolist()):
             if progress:
@@ -71,7 +81,7 @@ class DualSolver:
             self._reweight((self._model - self._reference) / level, blur, number / len(cooling))
             self._move(-self._dual, -self._pull, 0, longest=1)  # more freedom needs a shorter b
             self._residual = self._problem.residual(self._model)
-            self._descend(0, STEPS, 0.1)
+            self._descend(0, STEPS, ROUGH)
         self._settle()
         return self.solution
 
@@ -81,9 +91,9 @@ class DualSolver:
         self._residual = problem.residual(self._model)
         if self._dual.any():
             self._settle()
-        else:
-            self._fit_smooth()
-        return self.solution
+            return self.solution
+        self._fit_smooth()
+        return self.smooth()
 
     @property
     def _chi2(self) -> float:
@@ -100,7 +110,7 @@ class DualSolver:
 
     def _reweight(self, change: Array, blur: Callable[[Array], Array] | None, cooled: float) -> None:
         """Set Q from (m − m₀)/η. `cooled` runs from 0 to 1 while η cools, and beyond."""
-        self._freedom = self._weights * (1 + (blur(change**2) if blur else change**2))
+        self._freedom = self._weights * (1 + (blur(np.abs(change)) if blur else change) ** 2)
 
     def _fit_smooth(self) -> None:
         """Loosen a penalty on the model tenfold at a time, until the data are fitted or stop improving."""
@@ -108,30 +118,33 @@ class DualSolver:
             return
         pull = self._problem.back_project(self._residual).astype(float)
         penalty = 0.1 * float(pull**2 @ self._weights / (self._residual @ self._residual)) or 1.0
-        self._descend(penalty, PATIENT_STEPS, 0.1)
+        self._descend(penalty, PATIENT_STEPS, JUDGED)
         for _ in range(MOST_DECADES):
             if self._chi2 <= self._target:
                 break
             earlier, state = self._chi2, (self._dual, self._pull, self._model, self._residual)
             penalty, self._age = penalty / 10, np.inf
-            self._descend(penalty, PATIENT_STEPS, 0.1)
+            self._descend(penalty, PATIENT_STEPS, JUDGED)
             # On a plateau well above the target, pressing on would only fit noise with specks.
             if self._chi2 - self._target > PLATEAU * (earlier - self._target):
                 self._dual, self._pull, self._model, self._residual = state
                 break
-        self._target, self._age = max(self._target, self._chi2), np.inf
-        self._descend(0, PATIENT_STEPS, 0.05)
+        self._target = max(self._target, self._chi2)
+        self._descend(0, PATIENT_STEPS, ROUGH)
 
     def _settle(self) -> None:
         """Converge on the target. Should it be out of reach in time, ease it rather than return a wild model."""
         for _ in range(MOST_EASINGS):
-            self._descend(0, PATIENT_STEPS, 0.02)
+            self._descend(0, PATIENT_STEPS, FINAL)
             if self._chi2 <= 1.05 * self._target:
                 return
             self._target *= min(self._chi2 / self._target, 1.5)
 
     def _descend(self, penalty: float, steps: int, tolerance: float) -> None:
-        """L-BFGS, until the residual is within a share `tolerance` of the one that b stands for."""
+        """L-BFGS, until the residual is within a share `tolerance` of the one that b stands for.
+
+        Under a `penalty` it also stops at the target misfit, which is then known to be within reach.
+        """
         pairs: deque[tuple[Array, Array]] = deque()
         gradient = self._stiffness(self._dual, penalty) * self._dual - self._residual
         taken = 0
@@ -139,12 +152,13 @@ class DualSolver:
             if self._sample_more(taken):
                 taken = 0
                 pairs.clear()
-            if taken == steps:
+            if taken == steps or (penalty and self._chi2 <= self._target):
                 break
             taken += 1
             stiffness = self._stiffness(self._dual, penalty)
             # Each is kept for about the steps that a new one costs.
-            if self._age > (self._vecchia.samples if self._vecchia else 5 + len(gradient) / 60):
+            life = self._vecchia.samples if self._vecchia else 5 + len(gradient) / 60
+            if self._age > life and (taken > min(life / 2, STALE_STEPS) or np.isinf(self._age)):
                 self._inverse, self._age = self._invert_hessian(stiffness), 0
             self._age += 1
             direction = self._problem.detrended(-_quasi_newton(gradient, pairs, self._inverse) / stiffness)
