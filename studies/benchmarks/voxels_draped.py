@@ -22,6 +22,7 @@ from studies.benchmarks.voxels_solve import ours, simpeg
 from studies.common import table
 
 LARGE = Hills(100, 30, 25_000)
+UNSEEN_SEEDS = range(100, 104)  # never tune the solver on these
 
 
 def accuracy(_):
@@ -46,26 +47,33 @@ def accuracy(_):
 
 
 def beside_simpeg(folder):
-    rows = []
-    for field, bodies in product(("gravity", "magnetic"), BODIES):
-        case = Hills(40, 20, 2500, field, bodies=bodies)
+    rows, drawn = [], [(name, 0) for name in BODIES] + [("random", seed) for seed in UNSEEN_SEEDS]
+    for field, (bodies, seed) in product(("gravity", "magnetic"), drawn):
+        case = Hills(40, 20, 2500, field, bodies=bodies, seed=seed)
         result, seconds, megabytes = ours(case.write(folder), folder / "out")
-        model = result.model[case.name].values
+        model, truth = result.model[case.name].values, case.truth
         np.save(folder / "active.npy", np.isfinite(model))
-        peer = simpeg(folder / "map.csv", folder / "peer.npy", field, folder / "active.npy", RELIEF)
-        scores = [
-            overlap(found, case.truth, CONTRAST[field]) for found in (model, np.load(folder / "peer.npy"))
-        ]
+        peer_chi2, peer_seconds, peer_megabytes = simpeg(
+            folder / "map.csv", folder / "peer.npy", field, folder / "active.npy", RELIEF
+        )
+        scores = [overlap(found, truth, CONTRAST[field]) for found in (model, np.load(folder / "peer.npy"))]
         rows.append(
             [
-                f"{bodies}, {field}",
-                *(f"{score:.2f}" for score in scores),
-                f"{seconds:.1f} s",
-                f"{peer[0] / seconds:.0f}×",
+                f"{bodies}, seed {seed}, {field}",
+                *(f"{score:.3f}" for score in scores),
+                f"{result.summary['voxels']['chi2_per_datum']:.2f}, {peer_chi2:.2f}",
+                f"{seconds:.2f} s, {peer_seconds / seconds:.0f}×",
+                f"{megabytes:.0f} MB, {megabytes / peer_megabytes:.2f}",
             ]
         )
-        rows[-1].append(f"{megabytes:.0f} MB, {megabytes / peer[1]:.2f}")
-    header = ["Case", "Overlap", "SimPEG's", "Solving", "Faster by", "Memory, share of SimPEG's"]
+    header = [
+        "Case",
+        "Overlap",
+        "SimPEG's",
+        "χ²/N of each",
+        "Solving, faster by",
+        "Memory, share of SimPEG's",
+    ]
     table("40 × 40 × 20 cells under 2,500 draped stations", header, rows)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 import ensinv
 from studies.benchmarks.voxels_cases import BOXES, inside
@@ -18,9 +19,30 @@ BODIES = {
     "deep block": [(375, 625, 375, 625, -375, -175)],
 }
 
+# The least and greatest half-axes of a random body, in metres.
+HALF_AXES = {
+    "lump": ((70, 70, 70), (150, 150, 150)),
+    "plate": ((40, 130, 130), (70, 230, 230)),
+    "pipe": ((55, 55, 130), (90, 90, 220)),
+}
+
 
 def hills(east, north):
     return RELIEF * np.sin(east / 190) * np.cos(north / 260)
+
+
+def random_bodies(mesh, seed):
+    """One to three tilted lumps, plates or pipes, rounded or blocky, as a box for each cell that they fill."""
+    random = np.random.default_rng(seed)
+    places = np.stack(np.meshgrid(*mesh.centres), axis=-1).reshape(-1, 3)
+    filled = np.zeros(len(places), bool)
+    for _ in range(random.integers(1, 4)):
+        half_axes = random.uniform(*HALF_AXES[random.choice(list(HALF_AXES))])
+        turn = Rotation.from_euler("yz", random.uniform((-70, 0), (70, 360)), degrees=True)
+        centre = random.uniform((220, 220, -260), (780, 780, -110))
+        filled |= (np.abs(turn.apply(places - centre, True) / half_axes) ** random.choice([2, 4])).sum(1) < 1
+    buried = places[:, 2] < hills(*places.T[:2]) - random.uniform(25, 70)
+    return list(np.repeat(places[filled & buried], 2, axis=1) + np.tile([-CELL / 2, CELL / 2], 3))
 
 
 @dataclass(frozen=True)
@@ -28,6 +50,7 @@ class Hills:
     """A mesh `across` cells wide and `layers` deep whose top is at the hills' crests, and its survey.
 
     With `level`, the stations are instead on a grid over the cells' centres and the ground is the mesh's top.
+    `bodies` is a name in BODIES, or "random"; `seed` draws those, the stations and the noise.
     """
 
     across: int
@@ -36,6 +59,7 @@ class Hills:
     field: str = "gravity"
     level: bool = False
     bodies: str = "two blocks"
+    seed: int = 0
 
     @property
     def region(self):
@@ -47,6 +71,8 @@ class Hills:
 
     @property
     def boxes(self):
+        if self.bodies == "random":
+            return random_bodies(self.mesh, self.seed)
         corners = TILE * np.arange(self.region[1] // TILE)
         return [
             np.add(box, [e, e, n, n, 0, 0]) for e in corners for n in corners for box in BODIES[self.bodies]
@@ -63,9 +89,9 @@ class Hills:
             [east, north, np.full(len(east), RELIEF) if self.level else hills(east, north)]
         )
 
-    def survey(self, seed=0):
+    def survey(self):
         """Rows of easting, northing, upward, reading and error: 3 % of each reading and 0.5 % of the peak."""
-        random = np.random.default_rng(seed)
+        random = np.random.default_rng(self.seed)
         east, north = random.uniform(0, self.region[1], (2, self.stations))
         east, north, up = self.ground().T if self.level else (east, north, hills(east, north))
         stations = east, north, up + CLEARANCE[self.field] + 1

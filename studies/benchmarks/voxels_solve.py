@@ -20,9 +20,10 @@ def ours(study, folder):
 
 
 def simpeg(*arguments):
-    """The processor's seconds and the whole process's megabytes, on one thread."""
+    """χ² per reading, the processor's seconds and the whole process's megabytes, on one thread."""
     ended = process("studies.benchmarks.voxels_simpeg", *arguments, environment=ONE_THREAD)
-    return float(ended.printed.split()[-1]), megabytes(ended)
+    chi2, _, seconds = map(float, ended.printed.split()[-3:])
+    return chi2, seconds, megabytes(ended)
 
 
 def main(study, folder):

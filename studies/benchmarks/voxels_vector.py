@@ -1,6 +1,6 @@
-"""A block magnetised 100° from the Earth's field, by our vector inversion and SimPEG's.
+"""A block magnetised 100° from the Earth's field, by our vector inversion and SimPEG's two.
 
-Neither is told the size of the magnetisation. Each model is cut at half the size of its core, and the direction
+None is told the size of the magnetisation. Each model is cut at half the size of its core, and the direction
 and centre are those of the cells that are left. Times are the processor's, on one thread.
 """
 
@@ -20,7 +20,7 @@ from studies.common import table
 REGION, SIZE, ANGLE, NOISE = [0, 750, 0, 750, -400, 0], 2.0, np.radians(100), 0.02
 MESH = ensinv.Mesh.regular(REGION, CELL)
 BLOCKS = [(325, 425, 300, 400, -150, -50), (275, 475, 300, 450, -225, -100), (325, 425, 300, 400, -250, -150)]
-BLOCKS_BESIDE_SIMPEG, TRIALS = 2, 12
+TRIALS = 12
 
 
 def write_case(trial, folder):
@@ -62,25 +62,35 @@ def vectors_of(result):
     return np.array([result.model[name].values for name in COMPONENTS])
 
 
+def beside_simpeg(trial, folder):
+    study, block, direction = write_case(trial, folder)
+    result, our_seconds, _ = ours(study, folder / "out")
+    runs = {"Ours": (vectors_of(result), result.summary["voxels"]["chi2_per_datum"], our_seconds)}
+    for kind in ("amplitude", "spherical"):
+        chi2, seconds, _ = simpeg(folder / "map.csv", folder / "peer.npy", kind, folder / "active.npy", 0)
+        runs[f"SimPEG's {kind}"] = np.load(folder / "peer.npy"), chi2, seconds
+    return [
+        [
+            f"{-block[5]} to {-block[4]} m",
+            name,
+            *(f"{error:.1f}" for error in errors(vectors, block, direction)),
+            f"{chi2:.2f}",
+            f"{seconds:.1f}",
+            f"{seconds / our_seconds:.0f}×",
+        ]
+        for name, (vectors, chi2, seconds) in runs.items()
+    ]
+
+
 def main():
     rows, found = [], []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         np.save(folder / "active.npy", np.ones(MESH.shape, bool))
-        for trial in range(BLOCKS_BESIDE_SIMPEG):
-            study, block, direction = write_case(trial, folder)
-            result, seconds, _ = ours(study, folder / "out")
-            peer = simpeg(folder / "map.csv", folder / "peer.npy", "vector", folder / "active.npy", 0)[0]
-            both = (vectors_of(result), np.load(folder / "peer.npy"))
-            scores = ["{:.1f}°, {:.1f} cells".format(*errors(model, block, direction)) for model in both]
-            rows.append(
-                [f"{-block[5]} to {-block[4]} m", *scores, f"{seconds:.1f} s", f"{peer / seconds:.0f}×"]
-            )
-        table(
-            "Errors in direction and centre",
-            ["Block's depth", "Ours", "SimPEG's", "Solving", "Faster by"],
-            rows,
-        )
+        for trial in range(len(BLOCKS)):
+            rows += beside_simpeg(trial, folder)
+        header = ["Block's depth", "Inversion", "Degrees", "Cells", "χ²/N", "Solving (s)", "Times ours"]
+        table("Errors in direction and centre", header, rows)
         for trial in range(TRIALS):
             study, block, direction = write_case(trial, folder)
             found.append(errors(vectors_of(ensinv.run(study, report=False)), block, direction))
