@@ -27,6 +27,7 @@ _NODES, _MOST_NUMBERED = 40_000, 6
 def voxel_underground(result: Result, scene: Scene, ore: Ore | None) -> Underground:
     """The ensemble's members if it has ore, and otherwise the main model's cells beyond the cut-off."""
     mesh, ground, cells = scene.mesh, stored_ground(result.arrays), scene.cells
+    centres = [scene.centre(body) for body in scene.bodies]
     if ore is not None and ore.exists:
         underground = replace(underground_of(result, ore), measure="Share of models with ore")
     elif cells.any():
@@ -37,11 +38,12 @@ def voxel_underground(result: Result, scene: Scene, ore: Ore | None) -> Undergro
         margin = 0.3 * np.ptp(underground.bulk, axis=0).max()
         corners = np.array([low - margin, high + margin * np.array([1, 1, 0])])
         underground = replace(underground, corners=corners)
+        if len(centres) > 1 and (centres[1] - centres[0])[:2].any():
+            # So that the section cuts both of the strongest bodies.
+            east, north, _ = centres[1] - centres[0]
+            underground = replace(underground, bearing=float(np.degrees(np.arctan2(east, north)) % 180))
     else:
         underground = Underground(result.survey, ground, np.array([along[[0, -1]] for along in mesh.edges]).T)
-    centres = [
-        np.array([body["easting"], body["northing"], scene.datum - body["depth"]]) for body in scene.bodies
-    ]
     labels = {str(number): centre for number, centre in enumerate(centres[:_MOST_NUMBERED], 1)}
     return replace(
         underground, ground=ground, focus=labels.get("1"), labels=labels if len(labels) > 1 else {}
@@ -59,7 +61,12 @@ def draw_model(scene: Scene, axes: Axes, underground: Underground, plane: Plane,
     colours = axes.imshow(
         values.reshape(len(y), -1), extent=window, origin="lower", aspect="auto", zorder=1, **shown
     )
-    draw_labels(axes, underground.labels, plane)
+    cut = {
+        label: centre
+        for (label, centre), body in zip(underground.labels.items(), scene.bodies, strict=False)
+        if abs((centre - plane.origin) @ plane.normal) < np.cbrt(body["volume"]) / 2
+    }
+    draw_labels(axes, cut, plane)
     if not ore.any():
         return Drawn("Colours are the model's.", [], colours, paint.label)
     axes.contour(x, y, ore.reshape(len(y), -1), [0.5], colors=INK, linewidths=0.8)
@@ -86,8 +93,7 @@ def model_layers(scene: Scene, hidden: bool) -> list[Layer]:
 
 def _arrow(scene: Scene, body: dict[str, float], inclination: float, declination: float) -> Array:
     """Through a body's centre and out of both its sides, as a line broken at rows of NaN."""
-    centre = np.array([body["easting"], body["northing"], scene.datum - body["depth"]])
-    half = 1.0 * np.cbrt(body["volume"])
+    centre, half = scene.centre(body), np.cbrt(body["volume"])
     tip = centre + half * heading(declination, inclination)
     barbs = [tip - 0.25 * half * heading(declination, inclination + turn) for turn in (-25, 25)]
     gap = np.full(3, np.nan)

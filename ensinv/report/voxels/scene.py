@@ -38,6 +38,10 @@ class Scene:
     def cells(self) -> Array:
         return beyond(self.model, self.cutoff)
 
+    def centre(self, body: dict[str, Any]) -> Array:
+        """Its easting, northing and elevation."""
+        return np.array([body["easting"], body["northing"], self.datum - body["depth"]])
+
 
 def scene_of(result: Result) -> Scene:
     saved, name, found = (

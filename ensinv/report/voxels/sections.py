@@ -74,10 +74,10 @@ def _model(result: Result, scene: Scene) -> Section:
     paint = model_paint(scene)
     arrows = " White arrows are the magnetisation and the blue one the Earth's field, as seen in that plane."
     arrows *= scene.vectors is not None
-    level = f"Level slices. The line is the cut-off, and numbers mark the bodies' centres.{arrows}"
+    level = f"Level slices. The line is the cut-off, and numbers point to the bodies.{arrows}"
     vertical = (
         "Vertical sections through each body's centre, true to scale. The green line is the ground and grey cells "
-        "are air. The data fix a body's top better than its bottom."
+        f"are air. The data fix a body's top better than its bottom.{arrows}"
     )
     blocks: list[Block] = [_bodies(result)] if scene.bodies else []
     blocks += [level_slices(scene, paint, level), cross_sections(scene, paint, vertical)]
@@ -85,16 +85,19 @@ def _model(result: Result, scene: Scene) -> Section:
 
 
 def _bodies(result: Result) -> Table:
-    rows = []
-    for number, body in enumerate(result.summary["voxels"]["bodies"], 1):
+    rows, bodies = [], result.summary["voxels"]["bodies"]
+    volume_unit, volume_size = words.volume_unit(bodies[0]["volume"])
+    for number, body in enumerate(bodies, 1):
         row = {
             "Body": str(number),
             "Centre": words.place(body, result),
             "Top (m)": f"{body['depth_to_top']:.4g}",
+            "Bottom (m)": f"{body['depth_to_bottom']:.4g}",
+            f"Volume ({volume_unit})": rounded(body["volume"] / volume_size),
         }
-        row |= {"Bottom (m)": f"{body['depth_to_bottom']:.4g}", "Volume": words.volume(body["volume"])}
         if "excess_mass" in body:
-            row["Excess mass"] = words.mass(body["excess_mass"])
+            mass_unit, mass_size = words.mass_unit(bodies[0]["excess_mass"])
+            row[f"Excess mass ({mass_unit})"] = rounded(body["excess_mass"] / mass_size)
         if "inclination" in body:
             row["Magnetised"] = words.direction(body)
         if "ensemble" in body:
@@ -133,6 +136,8 @@ def _method(result: Result) -> Section:
         "Solver": f"{voxels.solver.capitalize()}, with sparseness {voxels.sparseness:g} and depth exponent "
         f"{voxels.depth_exponent:g}, by {_OPERATORS[operator]}",
     }
+    if voxels.is_vector:
+        del settings["Reference model"]
     if survey.field == "magnetic":
         settings["Earth's field"] = (
             f"{survey.intensity:g} nT, inclination {survey.inclination:g}°, declination {survey.declination:g}°; "

@@ -17,7 +17,7 @@ from ensinv.report.voxels.scene import Scene, index_of
 
 MOST_SECTIONS = 3
 _AIR = "#e3e7eb"
-_ARROWS_ACROSS, _FEW_ARROWS = 18, 12
+_ARROWS_ACROSS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +52,7 @@ def level_slices(scene: Scene, paint: Paint, caption: str) -> Picture:
         axes.set_title(f"Depth {scene.datum - mesh.centres[2][layer]:.4g} m")
         _draw_arrows(axes, scene, np.s_[layer], (0, 1))
         as_map(axes, scene.survey, axes is panels[0])
-        for number, body in enumerate(scene.bodies[:MOST_SECTIONS], 1):
-            box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-            axes.text(
-                body["easting"], body["northing"], str(number), ha="center", va="center", size=8, bbox=box
-            )
+        _number_bodies(axes, scene, scene.datum - mesh.centres[2][layer])
     figure.colorbar(colours, ax=panels, label=paint.label, location="bottom", shrink=0.55, aspect=40)
     return picture(figure, caption)
 
@@ -68,7 +64,7 @@ def cross_sections(scene: Scene, paint: Paint, caption: str) -> Picture:
     bodies = scene.bodies[:MOST_SECTIONS] or [middle]
     depths = scene.datum - mesh.upward
     height = 4 * map_shape(max(mesh.edges[:2], key=np.ptp), depths)
-    figure = new_figure(0.8 + len(bodies) * (0.75 + min(height, 3.2)))
+    figure = new_figure(0.8 + len(bodies) * (0.9 + min(height, 3.2)))
     panels = figure.subplots(len(bodies), 2, sharey=True, squeeze=False)
     for number, (pair, body) in enumerate(zip(panels, bodies, strict=True), 1):
         row, column = index_of(mesh.northing, body["northing"]), index_of(mesh.easting, body["easting"])
@@ -81,7 +77,7 @@ def cross_sections(scene: Scene, paint: Paint, caption: str) -> Picture:
             axes.plot(mesh.centres[axis], scene.datum - scene.ground[cut], color=GREEN, linewidth=1)
             _draw_arrows(axes, scene, cut, (axis, 2))
             axes.set_title(f"Body {number}, {title}" if scene.bodies else title.capitalize())
-            axes.set(xlabel=axis_titles(scene.survey)[axis], aspect="equal")
+            axes.set(xlabel=axis_titles(scene.survey)[axis], aspect="equal", facecolor=_AIR)
             axes.set_xticks(*user_ticks(scene.survey, axis, axes.get_xlim(), across, 4))
         pair[0].set_ylabel("Depth (m)")
     panels[0, 0].invert_yaxis()
@@ -91,19 +87,43 @@ def cross_sections(scene: Scene, paint: Paint, caption: str) -> Picture:
     return picture(figure, caption)
 
 
+def _number_bodies(axes: Axes, scene: Scene, depth: float) -> None:
+    """Those that reach this depth. A number stands off from its body, as it would hide a small one."""
+    box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": INK, "linewidth": 0.6}
+    look: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center", "size": 8}
+    for number, body in enumerate(scene.bodies[:MOST_SECTIONS], 1):
+        if body["depth_to_top"] < depth < body["depth_to_bottom"]:
+            place = scene.centre(body)[:2]
+            inward = np.where(place > [np.mean(edges) for edges in scene.mesh.edges[:2]], -1, 1)
+            line = {"arrowstyle": "-", "color": INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 8}
+            axes.annotate(str(number), tuple(place), tuple(17 * inward), bbox=box, arrowprops=line, **look)
+
+
 def _draw_arrows(axes: Axes, scene: Scene, cut: Any, shown: tuple[int, int]) -> None:
-    """Of a vector model: the part of each cell's direction that lies in the cut, and of the Earth's field."""
+    """Of a vector model: the part of its direction that lies in the cut, and of the Earth's field.
+
+    Each patch of cells gets one arrow for the sum of its vectors, and a patch wider than an arrow gets several.
+    """
     if scene.vectors is None:
         return
+    from scipy.ndimage import label
+
     across, up = (scene.mesh.centres[axis] for axis in shown)
-    row, column = np.nonzero(scene.cells[cut])
-    stride = 1 if len(row) <= _FEW_ARROWS else -(-len(across) // _ARROWS_ACROSS)
-    row, column = (index[(row % stride == 0) & (column % stride == 0)] for index in (row, column))
-    parts = [scene.vectors[axis][cut][row, column] / scene.model[cut][row, column] for axis in shown]
-    heights = scene.datum - up[row] if shown[1] == 2 else up[row]
-    look: dict[str, Any] = {"pivot": "middle", "scale_units": "inches", "units": "inches", "width": 0.022}
-    if len(row):
-        axes.quiver(across[column], heights, *parts, color="white", ec=INK, lw=0.4, scale=4.5, **look)
+    patches, count = label(scene.cells[cut], np.ones((3, 3)))
+    spacing, arrows = np.ptp(scene.mesh.edges[shown[0]]) / _ARROWS_ACROSS, []
+    for patch in range(1, count + 1):
+        row, column = np.nonzero(patches == patch)
+        places = np.column_stack([across[column], scene.datum - up[row] if shown[1] == 2 else up[row]])
+        vectors = np.column_stack([component[cut][row, column] for component in scene.vectors])
+        span = np.ptp(places, axis=0) + 1e-6 * spacing
+        tiles = (places - places.min(axis=0)) // (span / np.maximum(span // spacing, 1))
+        for tile in np.unique(tiles, axis=0):
+            within = (tiles == tile).all(axis=1)
+            total = vectors[within].sum(axis=0)
+            arrows.append([*places[within].mean(axis=0), *total[list(shown)] / (np.linalg.norm(total) or 1)])
+    look: dict[str, Any] = {"pivot": "middle", "scale_units": "inches", "units": "inches", "width": 0.026}
+    if arrows:
+        axes.quiver(*np.transpose(arrows), color="white", ec=INK, lw=0.4, scale=3.4, zorder=4, **look)
     field = heading(*scene.earths_field[::-1])[list(shown)]
     axes.quiver(0.08, 0.16, *field, color=BLUE, transform=axes.transAxes, scale=2.6, **look)
 

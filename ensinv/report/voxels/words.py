@@ -13,6 +13,7 @@ from ensinv.report.places import datum_words, place_words
 from ensinv.report.trust import trust_in
 from ensinv.study.result.result import Result
 from ensinv.study.voxels.files import AXES, property_of
+from ensinv.study.voxels.ground import stored_ground
 from ensinv.study.voxels.notices import fits
 
 Entry = dict[str, Any]
@@ -44,8 +45,9 @@ def brief(result: Result) -> Brief:
     finding = f"One body with {threshold(result)}, near {place(bodies[0], result)}."
     if len(bodies) > 1:
         finding = f"{len(bodies)} bodies with {threshold(result)}. The strongest is near {place(bodies[0], result)}."
-    figures = [_top(bodies[0], result), _size(found, result)]
-    figures += [_direction(bodies[0])] if "inclination" in bodies[0] else []
+    whose = " (body 1)" if len(bodies) > 1 else ""
+    figures = [_top(bodies[0], result, whose), _size(found, result)]
+    figures += [_direction(bodies[0], whose)] if "inclination" in bodies[0] else []
     if ensemble:
         caveat = "the ranges are a spread of models, which the truth can lie outside"
         unplanned = KeyFigure(
@@ -87,10 +89,16 @@ def _top_estimate(body: Entry, result: Result) -> Estimate:
     return _estimate("depth_to_top", "m", body["depth_to_top"], levels, _layer(result))
 
 
-def _top(body: Entry, result: Result) -> KeyFigure:
-    cell = _layer(result)
+def _top(body: Entry, result: Result, whose: str) -> KeyFigure:
+    cell, top = _layer(result), _top_estimate(body, result)
     note = f"in cells {cell:.3g} m high; centre at {rounded(body['depth'], cell)} m"
-    return KeyFigure.of("Depth to top", _top_estimate(body, result), note)
+    # Depths are below one level. Under hills, a driller needs the thickness of the cover too.
+    rise = (
+        stored_ground(result.arrays)(np.array([[body["easting"], body["northing"]]]))[0] - result.survey.datum
+    )
+    if abs(rise) >= cell / 2:
+        note = f"{rounded(max(top.middle + rise, 0), cell)} m below the ground there; {note}"
+    return KeyFigure.of(f"Depth to top{whose}", top, note)
 
 
 def _size(found: Entry, result: Result) -> KeyFigure:
@@ -104,7 +112,7 @@ def _size(found: Entry, result: Result) -> KeyFigure:
     bulk = total("volume", "m³")
     if found.get("excess_mass") is None:
         note = f"magnetic moment {total('moment', 'A·m²')}" if found.get("moment") else ""
-        return KeyFigure.of("Volume beyond the cut-off", bulk, note)
+        return KeyFigure.of("Volume of all bodies" if len(found["bodies"]) > 1 else "Volume", bulk, note)
     net, label = total("excess_mass", "kg"), "Net excess mass of the model"
     if net.ends[1] < 0:
         net, label = net.mapped(-1), "Net missing mass of the model"
@@ -115,14 +123,16 @@ def direction(body: Entry) -> str:
     return f"inclination {body['inclination']:z.0f}°, declination {body['declination']:z.0f}°"
 
 
-def _direction(body: Entry) -> KeyFigure:
+def _direction(body: Entry, whose: str) -> KeyFigure:
     angle = _estimate(
         "angle", "°", body["angle_from_field"], body.get("ensemble", {}).get("angle_from_field"), 10
     )
     cause = (
         "remanence or self-demagnetisation" if angle.middle > _INDUCED_WITHIN else "as induction would give"
     )
-    return KeyFigure.of("Magnetisation, from the Earth's field", angle, f"{direction(body)}: {cause}")
+    return KeyFigure.of(
+        f"Angle from the Earth's field{whose}", angle, f"magnetised at {direction(body)}: {cause}"
+    )
 
 
 def _table(bodies: list[Entry], result: Result) -> Table:
@@ -176,8 +186,8 @@ def mesh_words(result: Result) -> str:
     counts = " × ".join(str(len(along) - 1) for along in edges)
     sizes = [_from_to(np.diff(along).min(), np.diff(along).max()) for along in edges]
     size = sizes[0] if len(set(sizes)) == 1 else " × ".join(sizes)
-    top, bottom = (rounded(result.survey.datum - end) for end in edges[2][[-1, 0]])
-    return f"{counts} cells of {size} m, from {top} to {bottom} m deep"
+    bottom, top = (rounded(end, 0.1 * _layer(result)) for end in edges[2][[0, -1]])
+    return f"{counts} cells of {size} m, between elevations {bottom} and {top} m"
 
 
 def mass_unit(kilograms: float) -> tuple[str, float]:
@@ -185,20 +195,10 @@ def mass_unit(kilograms: float) -> tuple[str, float]:
     return next((unit for unit in units if abs(kilograms) >= unit[1]), ("kg", 1.0))
 
 
-def mass(kilograms: float) -> str:
-    unit, size = mass_unit(kilograms)
-    return f"{rounded(kilograms / size)} {unit}"
-
-
 def volume_unit(cubic_metres: float) -> tuple[str, float]:
     return next(
         (unit for unit in (("km³", 1e9), ("million m³", 1e6)) if cubic_metres >= unit[1]), ("m³", 1.0)
     )
-
-
-def volume(cubic_metres: float) -> str:
-    unit, size = volume_unit(cubic_metres)
-    return f"{rounded(cubic_metres / size)} {unit}"
 
 
 def span(percentiles: dict[str, float] | None, unit: str = "m", size: float = 1.0) -> str:

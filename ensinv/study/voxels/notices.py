@@ -38,7 +38,7 @@ def data_notices(voxels: Voxels, survey: Survey, sigma: Array, residual: Array) 
         notices.append(
             Notice(
                 "noise",
-                f"The data have no errors, so {rounded(sigma[0])} {survey.unit} was estimated from the readings "
+                f"No errors were given, so {rounded(sigma[0])} {survey.unit} was estimated from the readings "
                 "themselves. Give sigma if you know it: too small an error turns noise into bodies.",
             )
         )
