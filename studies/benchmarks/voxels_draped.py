@@ -3,6 +3,7 @@
 The parts are accuracy, simpeg, level, growth and refusal. Times are the processor's, on one thread.
 """
 
+import re
 import sys
 import tempfile
 import time
@@ -15,9 +16,8 @@ import numpy as np
 import ensinv
 from ensinv.physics.voxels.operators import Geometry
 from ensinv.physics.voxels.prisms import field_terms
-from ensinv.study.tables.study import read_study
 from studies.benchmarks.voxels_cases import overlap
-from studies.benchmarks.voxels_hills import BODIES, CONTRAST, EARTH, RELIEF, Hills, hills
+from studies.benchmarks.voxels_hills import BODIES, CELL, CONTRAST, EARTH, RELIEF, Hills, hills
 from studies.benchmarks.voxels_solve import ours, simpeg
 from studies.common import table
 
@@ -119,12 +119,21 @@ def growth(folder):
 
 
 def refusal(folder):
-    study = read_study(LARGE.write(folder))
-    study, began = study.changed(voxels=study.voxels.changed(cell=2)), time.process_time()
-    try:
-        ensinv.run(study)
-    except ensinv.InputError as error:
-        print(f"\nRefused in {time.process_time() - began:.1f} s, with reading the files: {error}")
+    """Cells of 2 m are refused. The size that is named is then run, and its memory set beside the limit."""
+    rows = []
+    for case, limit in ((LARGE, 0.6), (replace(LARGE, field="magnetic", level=True), 0.5)):
+        path = case.write(folder)
+        text = f"{path.read_text()}\nmemory_limit = {limit}"
+        path.write_text(text.replace(f"cell = {CELL}", "cell = 2"))
+        began = time.process_time()
+        try:
+            ensinv.run(path)
+        except ensinv.InputError as error:
+            seconds, named = time.process_time() - began, re.search(r"cell = [\d.]+", str(error))[0]
+        path.write_text(text.replace(f"cell = {CELL}", named))
+        result, _, megabytes = ours(path, folder / "out")
+        rows.append([result.facts["operator"], f"{seconds:.1f}", named, 1000 * limit, f"{megabytes:.0f}"])
+    table("Refusals", ["Operator", "Seconds, with reading", "Names", "Limit (MB)", "Memory then (MB)"], rows)
 
 
 PARTS = {

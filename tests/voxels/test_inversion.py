@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ensinv
+from ensinv.inference.voxels.bodies import find_bodies
 from ensinv.report.page import answer
 from ensinv.survey import ubc_mesh
 from studies.benchmarks.voxels_cases import inside, overlap
@@ -153,3 +154,19 @@ def test_an_exported_model_predicts_the_readings(ensemble, name):
 def test_too_large_a_mesh_is_refused_with_a_cell_that_fits():
     with pytest.raises(ensinv.InputError, match=r"GB of memory.*With cell = [\d.]+ it would fit"):
         ensinv.run({"data": surveyed(), "voxels": VOXELS | {"cell": 0.1}})
+
+
+def test_the_cell_named_in_a_refusal_keeps_to_the_stations_grid():
+    east, north = 100 / 3 * np.mgrid[:30, :30].reshape(2, -1)
+    survey = ensinv.make_survey(east, easting=east, northing=north, sigma=1.0, field="gravity")
+    with pytest.raises(ensinv.InputError, match="it would fit") as refusal:
+        ensinv.run({"data": survey, "voxels": {"cell": 1}})
+    cells_a_gap = 100 / 3 / float(str(refusal.value).split("cell = ")[1].split()[0])
+    assert cells_a_gap == pytest.approx(round(cells_a_gap), rel=1e-8)
+
+
+def test_every_body_of_a_wide_survey_is_listed_and_no_speck():
+    model = np.zeros(MESH.shape)
+    model[4:7, ::4, ::4] = model[4:7, 1::4, ::4] = model[0, 2, 2] = 1000
+    bodies = find_bodies(MESH, model, 500, np.ones(MESH.shape))
+    assert [body.volume for body in bodies] == [6 * CELL**3] * 30

@@ -8,7 +8,10 @@ from ensinv.arrays import Array
 from ensinv.physics.voxels.mesh import Mesh
 from ensinv.physics.voxels.operators import Operator
 
-SPECK = 0.05  # a group of cells with less than this share of the signal is not reported as a body
+# A group of cells is a speck, and no body, with under these shares of all the signal and of the strongest's.
+# The first alone would drop every body of a wide survey that has dozens.
+SPECK_OF_ALL, SPECK_OF_STRONGEST = 0.05, 0.2
+MOST_BODIES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +49,9 @@ def find_bodies(
         return []
     volumes = mesh.volumes
     signals = np.bincount(labels.ravel(), np.abs(model * visibility).ravel())[1:]
+    least = min(SPECK_OF_ALL * signals.sum(), SPECK_OF_STRONGEST * signals.max())
     bodies = []
-    for index in np.argsort(-signals, kind="stable")[: max(1, np.sum(signals >= SPECK * signals.sum()))]:
+    for index in np.argsort(-signals, kind="stable")[: min(np.sum(signals >= least), MOST_BODIES)]:
         cells = labels == index + 1
         k, j, i = np.nonzero(cells)
         amounts = model[cells] * volumes[cells]

@@ -104,7 +104,9 @@ def _bodies(result: Result) -> Table:
             row["Top in 90 % of models"] = words.span(body["ensemble"]["depth_to_top"])
             row["Found in"] = f"{100 * body['ensemble']['share']:.0f} %"
         rows.append(row)
-    caption = "Cells beyond the cut-off that touch make one body. Those with under 5 % of the signal are not listed."
+    caption = (
+        "Cells beyond the cut-off that touch make one body. Specks with little of the signal are not listed."
+    )
     return Table(list(rows[0]), [list(row.values()) for row in rows], caption)
 
 

@@ -78,9 +78,11 @@ def _regular_memory(
     region: tuple, cell: Cell, voxels: Voxels, survey: Survey, highest_ground: float
 ) -> float:
     counts = cell_counts(region, cell)
-    least = math.prod(counts.tolist()) * BYTES_PER_CELL
-    if counts.max() > MOST_CELLS_ALONG or least > HOPELESS * voxels.memory_limit * GIGABYTE:
-        return least
+    cells = math.prod(counts.tolist())
+    if cells * BYTES_PER_CELL > HOPELESS * voxels.memory_limit * GIGABYTE:
+        return cells * BYTES_PER_CELL
+    if counts.max() > MOST_CELLS_ALONG:
+        return cells * (BYTES_PER_CELL + 4.0 * len(survey))  # as for a full matrix
     return memory_needed(Mesh.regular(region, cell), voxels, survey, highest_ground)
 
 
@@ -107,7 +109,9 @@ def _refusal(voxels: Voxels, region: tuple | None, needed: float, survey: Survey
     cell = next((cell for cell, _, memory in options if memory <= limit * GIGABYTE), None)
     cure = "Use fewer stations"
     if cell is not None:
-        written = f"{cell:g}" if not isinstance(cell, tuple) else "[{:g}, {:g}, {:g}]".format(*cell)
+        # In full: a rounded size would drift off a grid of stations, and need a larger operator.
+        written = ", ".join(f"{size:.10g}" for size in np.atleast_1d(cell))
+        written = f"[{written}]" if isinstance(cell, tuple) else written
         instead = ", as a region in place of the mesh file" * bool(voxels.mesh)
         cure = f"With cell = {written} it would fit{instead}. Use that"
     return (
