@@ -17,6 +17,7 @@ MESH = ensinv.Mesh.regular(REGION, CELL)
 TRUTH = inside([BOX], MESH)
 MASS = 1000 * TRUTH.sum() * CELL**3
 VOXELS = {"region": REGION, "cell": CELL, "density": (0, 1000)}
+HOLE = {"easting": 225, "northing": 375, "length": 200}
 EARTH = {"inclination": -60, "declination": 20, "intensity": 50_000}
 
 
@@ -42,8 +43,7 @@ def centre(result):
 @pytest.fixture(scope="module")
 def ensemble(tmp_path_factory):
     folder = tmp_path_factory.mktemp("voxels") / "result"
-    hole = {"easting": 225, "northing": 375, "length": 200}
-    study = {"data": surveyed(), "voxels": VOXELS | {"members": 6}, "hole": [hole, hole | {"easting": 450}]}
+    study = {"data": surveyed(), "voxels": VOXELS | {"members": 6}, "hole": [HOLE, HOLE | {"easting": 450}]}
     return ensinv.run(study, folder, report=False), folder
 
 
@@ -112,9 +112,11 @@ def test_the_ensemble_spreads_round_the_truth_and_tests_holes(ensemble):
     assert any("a hit in 100 % of the models" in line for line in answer(result))
 
 
-def test_the_ensemble_is_the_same_on_two_processes(ensemble):
-    result, folder = ensemble
-    assert ensinv.run(folder / "study.toml", jobs=2).summary == result.summary
+def test_the_ensemble_is_the_same_on_two_processes(tmp_path):
+    study = {"data": surveyed(), "voxels": VOXELS | {"cell": 50, "members": 3}, "hole": HOLE}
+    result = ensinv.run(study, tmp_path / "result", jobs=1, report=False)
+    assert result.summary["voxels"]["ensemble"]["members"] == 3
+    assert ensinv.run(tmp_path / "result/study.toml", jobs=2).summary == result.summary
 
 
 def test_ubc_exports_are_in_the_order_that_discretize_reads(ensemble):

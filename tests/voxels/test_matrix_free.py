@@ -117,11 +117,20 @@ def one_cell(terms, values, separation=None):
     return anomaly_of(geometry, np.array(values, float))[0]
 
 
+def pull_of_box(station):
+    """Newton's law (m/s² east, north and up) for 1 kg/m³, by Gauss's quadrature."""
+    (nodes, weights), (low, high) = np.polynomial.legendre.leggauss(16), np.reshape(BOX, (3, 2)).T
+    places = np.stack(np.meshgrid(*(low + (nodes[:, None] + 1) * (high - low) / 2).T), axis=-1)
+    masses = np.prod(np.meshgrid(weights, weights, weights), axis=0) * np.prod(high - low) / 8
+    apart = places - station
+    return 6.6743e-11 * np.tensordot(masses / np.linalg.norm(apart, axis=-1) ** 3, apart, 3)
+
+
 @pytest.mark.parametrize("component", ["xx", "xy", "xz", "yy", "yz", "zz"])
 def test_tensor_components_are_derivatives_east_north_and_down(component):
-    pull = {"x": prism.gravity_e, "y": prism.gravity_n, "z": lambda *given: -prism.gravity_u(*given)}
-    step = 1e-3 * np.array({"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, -1)}[component[1]])
-    ahead, behind = (pull[component[0]](*(STATION + way * step), *BOX, 1.0) for way in (1, -1))
+    axes = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, -1)}
+    step = 1e-3 * np.array(axes[component[1]])
+    ahead, behind = (pull_of_box(STATION + way * step) @ axes[component[0]] for way in (1, -1))
     expected = 1e9 * (ahead - behind) / 2e-3
     assert one_cell(field_terms("gradient", component=component), 1) == pytest.approx(expected, rel=1e-5)
 

@@ -1,11 +1,15 @@
 """Voxel studies of draped surveys, of other sensors, and of remanent rock."""
 
+import re
+from functools import cache
+
 import numpy as np
 import pytest
 from choclo import prism
 from scipy.spatial.distance import cdist
 
 import ensinv
+from ensinv.report.page import answer
 from ensinv.solvers.voxels.vecchia import Vecchia
 from ensinv.study.voxels.ground import stored_ground
 from ensinv.survey import ubc_mesh
@@ -29,7 +33,7 @@ def total_field(station, magnetisation):
     return 1e9 * unit_vector(**EARTH) @ prism.magnetic_field(*station, *BOX, *magnetisation)
 
 
-def surveyed(reading, level=False, **keys):
+def surveyed(reading, level=False, datum=0, **keys):
     """480 stations 10 m above the ground, with 1 % noise. `reading` takes one station."""
     rng = np.random.default_rng(0)
     east, north = rng.uniform(0, (500, 600), (480, 2)).T
@@ -38,14 +42,18 @@ def surveyed(reading, level=False, **keys):
     up = 10 + hills(east, north) * (not level)
     clean = np.array([reading(station) for station in np.column_stack([east, north, up])])
     sigma = 0.01 * np.abs(clean).max()
-    places = {"easting": east, "northing": north, "elevation": up, "sensor_height": 10, "datum": 0}
+    places = {"easting": east, "northing": north, "elevation": up, "sensor_height": 10, "datum": datum}
     return ensinv.make_survey(rng.normal(clean, sigma), **places, sigma=sigma, **keys)
 
 
-def gravity_survey():
-    return surveyed(lambda station: -1e5 * prism.gravity_u(*station, *BOX, 1000.0), field="gravity")
+@cache
+def gravity_survey(datum=0):
+    return surveyed(
+        lambda station: -1e5 * prism.gravity_u(*station, *BOX, 1000.0), datum=datum, field="gravity"
+    )
 
 
+@cache
 def remanent_survey():
     return surveyed(lambda at: total_field(at, 2 * unit_vector(**REMANENT)), True, field="magnetic", **EARTH)
 
@@ -243,3 +251,9 @@ def test_the_cell_named_in_a_refusal_fits():
         ensinv.run({"data": gravity_survey(), "voxels": voxels})
     cell = float(str(refusal.value).split("cell = ")[1].split()[0])
     assert ensinv.run({"data": gravity_survey(), "voxels": voxels | {"cell": cell}}).facts["memory"] <= 0.31e9
+
+
+def test_the_answer_gives_the_cover_over_a_body_under_hills():
+    result = ensinv.run({"data": gravity_survey(datum=40), "voxels": MESH | {"density": (0, 1000)}})
+    cover = re.search(r"(\d+) m below the ground there", " ".join(answer(result)))
+    assert float(cover[1]) == pytest.approx(hills(*CENTRE[:2]) - BOX[5], abs=MESH["cell"] / 2)
