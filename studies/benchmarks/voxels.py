@@ -1,5 +1,9 @@
-"""Sparse voxels beside SimPEG, and their growth to a million cells. It needs the `studies` extra."""
+"""Sparse voxels under a level grid, beside SimPEG and up to a million cells. It needs the `studies` extra.
 
+Times are the processor's, on one thread.
+"""
+
+import os
 import tempfile
 from pathlib import Path
 
@@ -7,16 +11,22 @@ import numpy as np
 
 import ensinv
 from studies.benchmarks import voxels_cases as cases
-from studies.benchmarks.timing import process
+from studies.benchmarks.voxels_solve import ours, simpeg
 from studies.common import SHARED, table
 
 REFERENCE = SHARED / "cases/two-blocks/survey.csv"
 
 
-def invert(survey, out, region, cell):
-    """The whole command, and the result that it wrote."""
-    flags = ["--region", *region, "--cell", cell, "--density", 0, cases.DENSITY, "--no-report"]
-    return process("ensinv", "invert", survey, "-o", out, *flags), ensinv.load(out)
+def write_study(survey, cell, folder):
+    lines = [f"data = '{survey}'", "[voxels]", f"region = {list(cases.REGION)}", f"cell = {cell}"]
+    (folder / "study.toml").write_text("\n".join([*lines, f"density = [0, {cases.DENSITY}]"]))
+    return folder / "study.toml"
+
+
+def with_imports(run, *arguments):
+    """What `run` gives, and then the seconds of the whole process that it starts."""
+    began = sum(os.times()[2:4])
+    return *run(*arguments), sum(os.times()[2:4]) - began
 
 
 def beside_simpeg(folder):
@@ -27,12 +37,9 @@ def beside_simpeg(folder):
             survey = REFERENCE
         else:
             cases.write_survey(survey, cases.survey(boxes))
-        ours, result = invert(survey, folder / name, cases.REGION, cases.CELL)
-        peer = process("studies.benchmarks.voxels_simpeg", survey, folder / "peer.npy")
-        solving, peer_solving = (
-            result.provenance["seconds"]["solve"],
-            float(peer.printed.split()[-2]),
-        )
+        study = write_study(survey, cases.CELL, folder)
+        result, solving, megabytes, whole = with_imports(ours, study, folder / name)
+        _, peer_solving, peer_megabytes, peer_whole = with_imports(simpeg, survey, folder / "peer.npy")
         found, mass = result.summary["voxels"], truth.sum() * cases.DENSITY * cases.CELL**3
         rows.append(
             [
@@ -42,30 +49,23 @@ def beside_simpeg(folder):
                 f"{found['excess_mass'] / mass - 1:+.1%}",
                 f"{found['chi2_per_datum']:.2f}",
                 f"{solving:.2f} s, {peer_solving / solving:.0f}×",
-                f"{ours.seconds:.1f} s, {peer.seconds / ours.seconds:.1f}×",
-                f"{ours.megabytes:.0f} MB, {ours.megabytes / peer.megabytes:.2f}",
+                f"{whole:.1f} s, {peer_whole / whole:.1f}×",
+                f"{megabytes:.0f} MB, {megabytes / peer_megabytes:.2f}",
             ]
         )
-    header = ["Case", "Overlap", "SimPEG's", "Mass", "χ²/N", "Solving, faster by", "Command, faster by"]
+    header = ["Case", "Overlap", "SimPEG's", "Mass", "χ²/N", "Solving, faster by", "Process, faster by"]
     table("40 × 40 × 20 cells under 1,600 stations", [*header, "Memory, share of SimPEG's"], rows)
 
 
 def growth(folder):
-    rows, region = [], (0, 1000, 0, 1000, -500, 0)
+    rows = []
     for across, layers in ((64, 25), (100, 25), (200, 25)):
-        cell = (1000 / across, 1000 / across, 500 / layers)
-        cases.write_survey(
-            folder / "map.csv", cases.survey(cases.BOXES["two blocks"], ensinv.Mesh.regular(region, cell))
-        )
-        study = (
-            f'data = "map.csv"\n[voxels]\nregion = {list(region)}\ncell = {list(cell)}\ndensity = [0, 1000]'
-        )
-        (folder / "study.toml").write_text(study)
-        ours = process("ensinv", "run", folder / "study.toml", "-o", folder / "large", "--no-report")
-        result, cells = ensinv.load(folder / "large"), across**2 * layers
-        solving, misfit = result.provenance["seconds"]["solve"], result.summary["voxels"]["chi2_per_datum"]
+        cell, cells = [1000 / across, 1000 / across, 500 / layers], across**2 * layers
+        mesh = ensinv.Mesh.regular(cases.REGION, cell)
+        cases.write_survey(folder / "map.csv", cases.survey(cases.BOXES["two blocks"], mesh))
+        result, solving, megabytes = ours(write_study(folder / "map.csv", cell, folder), folder / "large")
         rows.append([f"{cells:,}", f"{across**2:,}", f"{solving:.1f}", f"{1e6 * solving / cells:.0f}"])
-        rows[-1] += [f"{ours.megabytes:.0f}", f"{misfit:.2f}"]
+        rows[-1] += [f"{megabytes:.0f}", f"{result.summary['voxels']['chi2_per_datum']:.2f}"]
     table("Growth", ["Cells", "Stations", "Solving (s)", "µs a cell", "Memory (MB)", "χ²/N"], rows)
 
 
