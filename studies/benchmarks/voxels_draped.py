@@ -3,6 +3,7 @@
 The parts are accuracy, simpeg, level, growth and refusal. Times are the processor's, on one thread.
 """
 
+import re
 import sys
 import tempfile
 import time
@@ -15,13 +16,13 @@ import numpy as np
 import ensinv
 from ensinv.physics.voxels.operators import Geometry
 from ensinv.physics.voxels.prisms import field_terms
-from ensinv.study.tables.study import read_study
 from studies.benchmarks.voxels_cases import overlap
-from studies.benchmarks.voxels_hills import BODIES, CONTRAST, EARTH, RELIEF, Hills, hills
+from studies.benchmarks.voxels_hills import BODIES, CELL, CONTRAST, EARTH, RELIEF, Hills, hills
 from studies.benchmarks.voxels_solve import ours, simpeg
 from studies.common import table
 
 LARGE = Hills(100, 30, 25_000)
+UNSEEN_SEEDS = range(100, 104)  # never tune the solver on these
 
 
 def accuracy(_):
@@ -46,26 +47,33 @@ def accuracy(_):
 
 
 def beside_simpeg(folder):
-    rows = []
-    for field, bodies in product(("gravity", "magnetic"), BODIES):
-        case = Hills(40, 20, 2500, field, bodies=bodies)
+    rows, drawn = [], [(name, 0) for name in BODIES] + [("random", seed) for seed in UNSEEN_SEEDS]
+    for field, (bodies, seed) in product(("gravity", "magnetic"), drawn):
+        case = Hills(40, 20, 2500, field, bodies=bodies, seed=seed)
         result, seconds, megabytes = ours(case.write(folder), folder / "out")
-        model = result.model[case.name].values
+        model, truth = result.model[case.name].values, case.truth
         np.save(folder / "active.npy", np.isfinite(model))
-        peer = simpeg(folder / "map.csv", folder / "peer.npy", field, folder / "active.npy", RELIEF)
-        scores = [
-            overlap(found, case.truth, CONTRAST[field]) for found in (model, np.load(folder / "peer.npy"))
-        ]
+        peer_chi2, peer_seconds, peer_megabytes = simpeg(
+            folder / "map.csv", folder / "peer.npy", field, folder / "active.npy", RELIEF
+        )
+        scores = [overlap(found, truth, CONTRAST[field]) for found in (model, np.load(folder / "peer.npy"))]
         rows.append(
             [
-                f"{bodies}, {field}",
-                *(f"{score:.2f}" for score in scores),
-                f"{seconds:.1f} s",
-                f"{peer[0] / seconds:.0f}×",
+                f"{bodies}, seed {seed}, {field}",
+                *(f"{score:.3f}" for score in scores),
+                f"{result.summary['voxels']['chi2_per_datum']:.2f}, {peer_chi2:.2f}",
+                f"{seconds:.2f} s, {peer_seconds / seconds:.0f}×",
+                f"{megabytes:.0f} MB, {megabytes / peer_megabytes:.2f}",
             ]
         )
-        rows[-1].append(f"{megabytes:.0f} MB, {megabytes / peer[1]:.2f}")
-    header = ["Case", "Overlap", "SimPEG's", "Solving", "Faster by", "Memory, share of SimPEG's"]
+    header = [
+        "Case",
+        "Overlap",
+        "SimPEG's",
+        "χ²/N of each",
+        "Solving, faster by",
+        "Memory, share of SimPEG's",
+    ]
     table("40 × 40 × 20 cells under 2,500 draped stations", header, rows)
 
 
@@ -111,12 +119,21 @@ def growth(folder):
 
 
 def refusal(folder):
-    study = read_study(LARGE.write(folder))
-    study, began = study.changed(voxels=study.voxels.changed(cell=2)), time.process_time()
-    try:
-        ensinv.run(study)
-    except ensinv.InputError as error:
-        print(f"\nRefused in {time.process_time() - began:.1f} s, with reading the files: {error}")
+    """Cells of 2 m are refused. The size that is named is then run, and its memory set beside the limit."""
+    rows = []
+    for case, limit in ((LARGE, 0.6), (replace(LARGE, field="magnetic", level=True), 0.5)):
+        path = case.write(folder)
+        text = f"{path.read_text()}\nmemory_limit = {limit}"
+        path.write_text(text.replace(f"cell = {CELL}", "cell = 2"))
+        began = time.process_time()
+        try:
+            ensinv.run(path)
+        except ensinv.InputError as error:
+            seconds, named = time.process_time() - began, re.search(r"cell = [\d.]+", str(error))[0]
+        path.write_text(text.replace(f"cell = {CELL}", named))
+        result, _, megabytes = ours(path, folder / "out")
+        rows.append([result.facts["operator"], f"{seconds:.1f}", named, 1000 * limit, f"{megabytes:.0f}"])
+    table("Refusals", ["Operator", "Seconds, with reading", "Names", "Limit (MB)", "Memory then (MB)"], rows)
 
 
 PARTS = {

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ensinv
+from ensinv.inference.voxels.bodies import find_bodies
 from ensinv.report.page import answer
 from ensinv.survey import ubc_mesh
 from studies.benchmarks.voxels_cases import inside, overlap
@@ -16,6 +17,7 @@ MESH = ensinv.Mesh.regular(REGION, CELL)
 TRUTH = inside([BOX], MESH)
 MASS = 1000 * TRUTH.sum() * CELL**3
 VOXELS = {"region": REGION, "cell": CELL, "density": (0, 1000)}
+HOLE = {"easting": 225, "northing": 375, "length": 200}
 EARTH = {"inclination": -60, "declination": 20, "intensity": 50_000}
 
 
@@ -41,8 +43,7 @@ def centre(result):
 @pytest.fixture(scope="module")
 def ensemble(tmp_path_factory):
     folder = tmp_path_factory.mktemp("voxels") / "result"
-    hole = {"easting": 225, "northing": 375, "length": 200}
-    study = {"data": surveyed(), "voxels": VOXELS | {"members": 6}, "hole": [hole, hole | {"easting": 450}]}
+    study = {"data": surveyed(), "voxels": VOXELS | {"members": 6}, "hole": [HOLE, HOLE | {"easting": 450}]}
     return ensinv.run(study, folder, report=False), folder
 
 
@@ -111,9 +112,11 @@ def test_the_ensemble_spreads_round_the_truth_and_tests_holes(ensemble):
     assert any("a hit in 100 % of the models" in line for line in answer(result))
 
 
-def test_the_ensemble_is_the_same_on_two_processes(ensemble):
-    result, folder = ensemble
-    assert ensinv.run(folder / "study.toml", jobs=2).summary == result.summary
+def test_the_ensemble_is_the_same_on_two_processes(tmp_path):
+    study = {"data": surveyed(), "voxels": VOXELS | {"cell": 50, "members": 3}, "hole": HOLE}
+    result = ensinv.run(study, tmp_path / "result", jobs=1, report=False)
+    assert result.summary["voxels"]["ensemble"]["members"] == 3
+    assert ensinv.run(tmp_path / "result/study.toml", jobs=2).summary == result.summary
 
 
 def test_ubc_exports_are_in_the_order_that_discretize_reads(ensemble):
@@ -153,3 +156,19 @@ def test_an_exported_model_predicts_the_readings(ensemble, name):
 def test_too_large_a_mesh_is_refused_with_a_cell_that_fits():
     with pytest.raises(ensinv.InputError, match=r"GB of memory.*With cell = [\d.]+ it would fit"):
         ensinv.run({"data": surveyed(), "voxels": VOXELS | {"cell": 0.1}})
+
+
+def test_the_cell_named_in_a_refusal_keeps_to_the_stations_grid():
+    east, north = 100 / 3 * np.mgrid[:30, :30].reshape(2, -1)
+    survey = ensinv.make_survey(east, easting=east, northing=north, sigma=1.0, field="gravity")
+    with pytest.raises(ensinv.InputError, match="it would fit") as refusal:
+        ensinv.run({"data": survey, "voxels": {"cell": 1}})
+    cells_a_gap = 100 / 3 / float(str(refusal.value).split("cell = ")[1].split()[0])
+    assert cells_a_gap == pytest.approx(round(cells_a_gap), rel=1e-8)
+
+
+def test_every_body_of_a_wide_survey_is_listed_and_no_speck():
+    model = np.zeros(MESH.shape)
+    model[4:7, ::4, ::4] = model[4:7, 1::4, ::4] = model[0, 2, 2] = 1000
+    bodies = find_bodies(MESH, model, 500, np.ones(MESH.shape))
+    assert [body.volume for body in bodies] == [6 * CELL**3] * 30
