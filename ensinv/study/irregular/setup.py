@@ -23,6 +23,8 @@ MOST_ON_A_LINE, MOST_ON_A_MAP = 112, 224
 _FEWEST = 6
 # The least white noise, as a share of the anomaly: below it lies only the error of the rods and of rounding.
 _LEAST_NOISE = 0.002
+# The least geological noise on a map, as a share of the anomaly, once this many readings lie over half its peak.
+_LEAST_GEOLOGY, _WELL_COVERED = 0.06, 20
 # Lines whose stations stray no further to the side than this share of their length are one line.
 _ONE_LINE = 0.03
 
@@ -114,5 +116,13 @@ def prepare(survey: Survey, fit: Fit, frame: LocalFrame, doubted: Array | float 
     )
     if len(noise.priors) == 3:
         faint = 0.2 * np.sqrt(np.median(readings.variance))
+        if not survey.is_profile:
+            faint = max(faint, _least_geology(observed))
         readings = replace(readings, correlated=fit.correlated_noise or (faint, max(size, 10 * faint)))
     return Prepared(survey, stations, observed, variance, cells, readings)
+
+
+def _least_geology(observed: Array) -> float:
+    """A body's uneven contrast passes for another depth and leaves no residual. Many readings do not average it away."""
+    size = np.abs(observed - np.median(observed))
+    return float(_LEAST_GEOLOGY * size.max() * min(np.sum(size > size.max() / 2) / _WELL_COVERED, 1))
