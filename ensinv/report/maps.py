@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from scipy.spatial import KDTree
 
 from ensinv.arrays import Array
 from ensinv.report.places import axis_titles, user_ticks
+from ensinv.survey.coverage import usual_gap
 from ensinv.survey.model import Survey
 
 # Stations count as a grid if they fill most of its nodes.
@@ -39,13 +41,12 @@ def paint(axes: Axes, survey: Survey, values: Array, inches: float, **colours: A
 
 def _nearest_stations(survey: Survey, pixels: int) -> tuple[tuple[float, float, float, float], Array]:
     """An image's edges, and the station nearest each pixel: one past the last where none is near."""
-    from scipy.spatial import KDTree
-
     places = np.column_stack([survey.easting, survey.northing])
     sides = np.ptp(places, axis=0)
     step = (sides.max() or 1.0) / pixels
-    # The gap between stations, were they spread evenly.
-    reach = max(0.75 * np.sqrt(sides.prod() / len(places)), 1.5 * step)
+    # A few lines far apart are not a map of the ground between them.
+    even = np.sqrt(sides.prod() / len(places))
+    reach = max(np.clip(0.62 * usual_gap(places), 0.75 * even, 3 * even), 1.5 * step)
     low, high = places.min(axis=0) - 0.6 * reach, places.max(axis=0) + 0.6 * reach
     edges = [
         np.linspace(first, last, int((last - first) / step) + 2)

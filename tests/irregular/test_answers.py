@@ -235,3 +235,16 @@ def test_a_long_body_under_a_map_keeps_its_mass(fit):
     site = make_site(FAMILIES["fold"], 20073, "map")
     (target,) = fit(survey_of(site, "gravity"), {"most_bodies": 1}).targets
     assert target.probability > 0.99 and target.excess_mass.holds(site.density * site.ore.volumes.sum())
+
+
+def test_a_dense_quiet_map_allows_for_a_body_that_is_richer_below(fit):
+    east, north = (axis.ravel() for axis in np.meshgrid(*[np.arange(-500, 501, 20.0)] * 2))
+    # A ball of radius 70 m about a depth of 120 m, with a third of its mass in a rich core near its base.
+    values = sum(
+        6.6743e-6 * mass * depth / (east**2 + north**2 + depth**2) ** 1.5
+        for mass, depth in ((8e8, 120), (4e8, 155))
+    )
+    values += np.random.default_rng(0).normal(0, 5e-4, len(east))
+    (target,) = fit(ensinv.make_survey(values, easting=east, northing=north, sigma=5e-4)).targets
+    assert target.centre_depth.holds(120) and target.excess_mass.holds(1.2e9)
+    assert target.centre_depth.width < 60

@@ -136,3 +136,16 @@ def test_a_batch_words_its_warnings_and_ranks_only_what_may_be_drilled():
     first, table = overview(rows, "Lines").split("Every item")
     assert "45 to 55 m" in first.partition("Deepest")[2] and "810 to 990" not in first
     assert "Use with care: the edge of the survey" in table and "Do not drill on this yet" in table
+
+
+def test_a_map_is_painted_between_its_flight_lines_but_not_over_a_hole():
+    from ensinv.report.figures import new_figure
+    from ensinv.report.maps import paint
+
+    east, north = (axis.ravel() for axis in np.meshgrid(np.arange(0, 2001, 10.0), np.arange(0, 2001, 100.0)))
+    north = north + 3 * np.sin(east / 90)
+    kept = np.hypot(east - 1500, north - 1500) > 300
+    survey = ensinv.make_survey(east[kept], easting=east[kept], northing=north[kept])
+    blank = paint(new_figure(4, 4).subplots(), survey, survey.values, 4).get_array().mask
+    rows, columns = blank.shape
+    assert not blank[5 : rows // 2, 5:-5].any() and blank[int(0.74 * rows), int(0.74 * columns)]

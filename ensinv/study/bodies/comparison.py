@@ -60,7 +60,7 @@ def rivals_outcome(
     if unsettled:
         names = listed(" + ".join(candidate.kinds) for candidate in unsettled)
         warnings.append(
-            Notice("convergence", f"Sampling of {names} stopped at its limit; raise max_evaluations.")
+            Notice("convergence", f"Sampling of {names} stopped at its limit; raise --max-evaluations.")
         )
     facts, arrays = explanation_record(explanations)
     summary = outcome.summary | {"converged": outcome.summary["converged"] and not unsettled}

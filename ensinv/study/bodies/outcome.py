@@ -226,7 +226,7 @@ def _convergence_warning(posterior: Posterior | None, fit: Fit) -> list[Notice]:
             f"Sampling stopped at its limit of {fit.max_evaluations:,} models before it converged: "
             f"{np.nan_to_num(min(posterior.ess.values())):,.0f} of {fit.ess:,} effective draws, and R-hat "
             f"{max(posterior.r_hat.values()):.3f} against {R_HAT_LIMIT}. The intervals may be too narrow. "
-            "Raise max_evaluations, narrow the ranges, or fit fewer bodies.",
+            "Raise --max-evaluations, narrow the ranges, or fit fewer bodies.",
         )
     ]
 

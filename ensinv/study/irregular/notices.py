@@ -31,7 +31,7 @@ def of_sampling(weighed: Weighed, ess: float) -> list[Notice]:
             "convergence",
             f"Sampling stopped after {worst.evaluations:,} models, before it converged: {worst.ess.min():,.0f} of "
             f"{ess:,.0f} effective draws, and R-hat {worst.r_hat.max():.3f} against {R_HAT_LIMIT}. The intervals may "
-            "be too narrow. Raise max_evaluations, or keep one anomaly with --window or --box.",
+            "be too narrow. Raise --max-evaluations, or keep one anomaly with --window or --box.",
         )
     ]
 

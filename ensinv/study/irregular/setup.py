@@ -123,6 +123,6 @@ def prepare(survey: Survey, fit: Fit, frame: LocalFrame, doubted: Array | float 
 
 
 def _least_geology(observed: Array) -> float:
-    """A body's uneven contrast passes for another depth and leaves no residual. Many readings do not average it away."""
+    """An uneven contrast passes for another depth and leaves no residual, so many readings do not average it away."""
     size = np.abs(observed - np.median(observed))
     return float(_LEAST_GEOLOGY * size.max() * min(np.sum(size > size.max() / 2) / _WELL_COVERED, 1))

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 from scipy import fft, ndimage
-from scipy.spatial import KDTree
 
 from ensinv.arrays import Array
 from ensinv.inference.noise.likelihood import regional_basis
+from ensinv.survey.coverage import usual_gap
 
 _MOST_NODES = 1_500_000
 # The grid runs on past the survey by this share of its size, so that opposite edges lie far apart when it wraps.
@@ -95,10 +95,6 @@ def _without_regional(places: Array, values: Array) -> Array:
 
 
 def _cell_and_gap(places: Array) -> tuple[float, float]:
-    """The gap is measured from points between pairs of stations, which lie within any convex survey."""
-    rng, tree = np.random.default_rng(0), KDTree(places)
-    some = places[rng.integers(len(places), size=2000)]
-    distances = tree.query(some + rng.random((len(some), 1)) * (some[::-1] - some))[0]
     least = float(np.sqrt(np.ptp(places, axis=0).prod() / _MOST_NODES))
     steps = [np.diff(np.unique(axis.round(2))) for axis in places.T]
     if all(len(step) and np.ptp(step) < 0.02 * step.min() for step in steps):
@@ -106,8 +102,7 @@ def _cell_and_gap(places: Array) -> tuple[float, float]:
         cell, gap = min(step.mean() for step in steps), max(step.mean() for step in steps)
         cell *= np.ceil(max(least, gap / 6) / cell)
         return float(cell), float(max(gap, cell))
-    # Between lines, half of all places are within a quarter of the gap. Far places lie in holes in the survey.
-    gap = 4 * float(np.median(distances[distances <= 6 * np.quantile(distances, 0.25)]))
+    gap = usual_gap(places)
     return max(gap / 3, least), max(gap, least)
 
 

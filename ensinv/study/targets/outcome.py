@@ -123,8 +123,8 @@ def _notices(records: Sequence[dict[str, Any]]) -> list[Notice]:
         notices.append(Notice("failed-targets", message))
     if unsettled:
         message = (
-            f"Sampling did not converge for {_named(unsettled)}, so those ranges may be too narrow. Raise "
-            "max_evaluations in [fit] before drilling there."
+            f"Sampling did not converge for {_named(unsettled)}, so those ranges may be too narrow. Before "
+            "drilling there, raise max_evaluations under [fit] in the target's own study.toml, and run that file."
         )
         notices.append(Notice("unsettled-targets", message))
     if left:
