@@ -108,7 +108,8 @@ def _depth_row(name, estimates, truths):
     """`estimates` are rows of the 5th, 50th and 95th percentiles."""
     low, middle, high = np.transpose(estimates)
     error = np.median(np.abs(middle - truths) / truths)
-    return name, len(truths), f"{np.mean((low <= truths) & (truths <= high)):.0%}", f"{error:.0%}"
+    held, width = np.mean((low <= truths) & (truths <= high)), np.median(high / low)
+    return name, len(truths), f"{held:.0%}", f"{width:.2f}", f"{error:.0%}"
 
 
 def report(scores):
@@ -158,7 +159,9 @@ def report(scores):
                 ends = depth[:, None] + error[:, None] * (-1.645, 0, 1.645)
                 rows.append((field, truth, *_depth_row(f"Euler, index {index}", ends, truths)))
     table(
-        "Depths", ("Field", "Depth of", "Method", "Bodies", "Held by the 90 % interval", "Median error"), rows
+        "Depths",
+        ("Field", "Depth of", "Method", "Bodies", "Held by the 90 % interval", "Width", "Median error"),
+        rows,
     )
 
 
@@ -179,4 +182,4 @@ if __name__ == "__main__":
     if sys.argv[1:] == ["growth"]:
         growth()
     else:
-        report(trials(scored, int(sys.argv[1]) if sys.argv[1:] else 9))
+        report(trials(scored, int(sys.argv[1]) if sys.argv[1:] else 12))

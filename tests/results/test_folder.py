@@ -106,6 +106,22 @@ def test_a_result_of_format_2_opens_and_can_be_drilled(name):
     assert tested.hit_probability > 0.9 and tested.entry.p50 == pytest.approx(43, abs=6)
 
 
+def test_a_whole_survey_of_format_2_opens_reports_and_leads_to_its_target(command):
+    shutil.copytree(FORMAT_1.with_name("format-2") / "survey", "old")
+    result = ensinv.load("old")
+    assert result.summary == json.loads(Path("old/summary.json").read_text()) and result.edited == {}
+    assert command("report", "old").status == 0 and "target_01" in Path("old/report.html").read_text("utf-8")
+    own = ensinv.load(Path("old", result.summary["anomalies"][0]["folder"]))
+    assert own.targets == result.targets
+    # A sphere lies under (500, 500), with its centre 100 m deep.
+    assert (
+        ensinv.drill(own, {"easting": 500, "northing": 500, "length": 200}, suggest=0)
+        .holes[-1]
+        .hit_probability
+        > 0.9
+    )
+
+
 def test_a_result_of_format_1_gains_targets_from_its_draws(tmp_path):
     old = ensinv.load(FORMAT_1 / "batch/out/sphere")
     (target,) = old.targets
