@@ -34,7 +34,7 @@ def fit(
     ] = None,
     density_contrast: Annotated[
         str | None,
-        _known("In kg/m³: a number, or a range such as 500:1500. Gives size and tonnage.", "LOW[:HIGH]"),
+        _known("In kg/m³, such as 500:1500; negative for a light body or a void.", "LOW[:HIGH]"),
     ] = None,
     susceptibility: Annotated[
         str | None,

@@ -165,14 +165,17 @@ def without_unset(table: dict[str, Any]) -> dict[str, Any]:
 def bounds_of(pairs: Iterable[str] = (), **flags: str | None) -> dict[str, float | tuple[float, ...]]:
     """Numbers and ranges by name, from pairs such as depth=5:50 and from the flags that were given."""
     bounds: dict[str, float | tuple[float, ...]] = {}
-    for pair in (*pairs, *(f"{name}={text}" for name, text in flags.items() if text)):
-        name, _, text = pair.partition("=")
+    given = [(*pair.partition("=")[::2], pair, "depth=12 or depth=5:50") for pair in pairs]
+    given += [
+        (name, text, f"--{name.replace('_', '-')} {text}", "12, or 5:50 with a colon")
+        for name, text in flags.items()
+        if text
+    ]
+    for name, text, typed, example in given:
         try:
             low, *rest = (float(end) for end in text.split(":", 1))
         except ValueError:
-            raise InputError(
-                f"'{pair}' is not a number or a range; write it like depth=12 or depth=5:50."
-            ) from None
+            raise InputError(f"'{typed}' is not a number or a range; write it like {example}.") from None
         bounds[name.strip().replace("-", "_")] = (low, *rest) if rest else low
     return bounds
 

@@ -23,25 +23,26 @@ def contrast_notices(name: str, values: Mapping[str, ArrayLike]) -> list[Notice]
     `values` holds numbers, ranges or draws of `density_contrast`, `host_density` or `susceptibility`; any other
     keys are ignored. A range is questioned only if all of it is implausible.
     """
-    sizes = {
-        key: np.abs(np.asarray(values[key], dtype=float))
+    given = {
+        key: np.asarray(values[key], dtype=float)
         for key in (*_LEAST_DENSITY, "susceptibility")
         if key in values
     }
     findings = []
-    for key, size in sizes.items():
-        low, high = float(size.min()), float(size.max())
-        if 0 < high < _LEAST_DENSITY.get(key, 0.0):
+    for key, signed in given.items():
+        low, high = float(signed.min()), float(signed.max())
+        least, most = float(np.abs(signed).min()), float(np.abs(signed).max())
+        if 0 < most < _LEAST_DENSITY.get(key, 0.0):
             findings.append(
                 f"The {key} of the {name}, {_span(low, high)} kg/m³, is too small for rock. If it is in g/cc "
                 f"(g/cm³), write it as {_span(1000 * low, 1000 * high)}."
             )
-        elif key in _LEAST_DENSITY and low > _GREATEST_DENSITY:
+        elif key in _LEAST_DENSITY and least > _GREATEST_DENSITY:
             findings.append(
                 f"The {key} of the {name}, {_span(low, high)} kg/m³, is more than any ore has. If it is in "
                 f"g/m³, write it as {_span(low / 1000, high / 1000)}."
             )
-        elif key == "susceptibility" and low > _GREATEST_SUSCEPTIBILITY:
+        elif key == "susceptibility" and least > _GREATEST_SUSCEPTIBILITY:
             findings.append(
                 f"The susceptibility of the {name}, {_span(low, high)} SI, is more than magnetite has, though "
                 f"steel reaches it. If it is a meter's reading in 10⁻³ or 10⁻⁵ SI, write it as "

@@ -46,6 +46,7 @@ _KINDS = {
     "no_anomaly": _Kind(
         "stop", "no anomaly stands clear of the noise", "Take more, or more precise, readings."
     ),
+    "sign": _Kind("care", "the contrast given allows only one sign of body, and it may be the wrong one"),
     "failed-targets": _Kind("care", "some anomalies could not be fitted"),
     "unsettled-targets": _Kind("care", "the ranges of some targets are provisional"),
     "axes": _Kind("care", "eastings and northings may be the other way round"),

@@ -72,10 +72,9 @@ def test_the_data_fix_the_place_and_the_prior_the_volume(over_a_ball):
 
 
 def test_what_the_user_knows_narrows_it(noisy, fit, over_a_ball):
-    (free,), (known,) = (
-        over_a_ball.targets,
-        fit(noisy(ball()), {"density_contrast": (600, 800), "cover": 35}).targets,
-    )
+    told = fit(noisy(ball()), {"density_contrast": (600, 800), "cover": 35})
+    (free,), (known,) = over_a_ball.targets, told.targets
+    assert "sign" not in codes(told)
     assert known.depth_to_top.p05 > 35 and known.depth_to_top.holds(45)
     assert known.volume.width < 0.4 * free.volume.width and known.volume.holds(MASS / CONTRAST)
 
@@ -248,3 +247,18 @@ def test_a_dense_quiet_map_allows_for_a_body_that_is_richer_below(fit):
     (target,) = fit(ensinv.make_survey(values, easting=east, northing=north, sigma=5e-4)).targets
     assert target.centre_depth.holds(120) and target.excess_mass.holds(1.2e9)
     assert target.centre_depth.width < 60
+
+
+@pytest.mark.parametrize(("contrast", "cure"), [((600, 800), "-2000:-800"), ((-800, -600), "800:2000")])
+def test_a_contrast_of_the_wrong_sign_is_named_with_its_cure(noisy, fit, contrast, cure):
+    result = fit(
+        noisy(ball(mass=-np.sign(contrast[0]) * MASS)), {"density_contrast": contrast, "most_bodies": 1}
+    )
+    assert any(each.code == "sign" and cure in each.message for each in result.warnings)
+
+
+def test_gradients_with_no_height_are_warned_of(noisy, fit):
+    gradient = 1e9 * 6.6743e-11 * MASS * (2 * CENTRE**2 - LINE**2) / (LINE**2 + CENTRE**2) ** 2.5
+    keys = {"most_bodies": 1}
+    assert "height" in codes(fit(noisy(gradient, field="gradient"), keys))
+    assert "height" not in codes(fit(noisy(gradient, field="gradient", sensor_height=20), keys))

@@ -107,7 +107,7 @@ def test_a_contrast_in_grams_per_cubic_centimetre_is_questioned():
 @pytest.mark.parametrize(
     ("values", "said"),
     [
-        ({"density_contrast": (-2.5, -1.8)}, "1800 to 2500"),
+        ({"density_contrast": (-2.5, -1.8)}, "-2500 to -1800"),
         ({"host_density": 2.67}, "2670"),
         ({"density_contrast": 1.5e6}, "1500"),
         ({"susceptibility": 3000}, "3 or 0.03"),

@@ -46,7 +46,7 @@ def key_figures(result: Result) -> list[KeyFigure]:
     if provisional:
         return [
             where,
-            KeyFigure("Chance of a hit", "Not known", note="until the first warning is dealt with"),
+            KeyFigure("Chance of a hit", "Not known", note="while the verdict above stands"),
         ]
     entry = f"at {entry_range(hole)} down the hole" if hole.hit_probability >= LEAST_CHANCE else ""
     inside = f"then {between(hole.intercept)} within the body" if entry and hole.intercept else ""

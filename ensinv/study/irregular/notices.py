@@ -14,10 +14,14 @@ from ensinv.messages import Notice, listed, rounded
 from ensinv.physics.cautions import total_field_notices
 from ensinv.physics.units import TYPICAL_INTENSITY
 from ensinv.study.irregular.holes import Evidence
+from ensinv.study.irregular.setup import Prepared
 from ensinv.survey.model import Survey, is_oriented
 
 # Geological noise above this share of the bodies' own rms is more than the intervals were tried under.
 _MUCH_UNEXPLAINED = 0.35
+# Readings that reach this many times further one way than the other are a high, or a low.
+_LOPSIDED = 2.0
+_MORE_MODELS = 4
 
 
 def of_sampling(weighed: Weighed, ess: float) -> list[Notice]:
@@ -26,14 +30,36 @@ def of_sampling(weighed: Weighed, ess: float) -> list[Notice]:
     worst = next(
         each.posterior for each in weighed.hypotheses if each.posterior and not each.posterior.converged
     )
+    why = f"it has {worst.ess.min():,.0f} of the {ess:,.0f} effective draws wanted"
+    if worst.r_hat.max() >= R_HAT_LIMIT:
+        why = f"its two halves still disagree (R-hat {worst.r_hat.max():.3f}, where under {R_HAT_LIMIT} is wanted)"
+    more = int(float(f"{_MORE_MODELS * worst.evaluations:.1g}"))
     return [
         Notice(
             "convergence",
-            f"Sampling stopped after {worst.evaluations:,} models, before it converged: {worst.ess.min():,.0f} of "
-            f"{ess:,.0f} effective draws, and R-hat {worst.r_hat.max():.3f} against {R_HAT_LIMIT}. The intervals may "
-            "be too narrow. Raise --max-evaluations, or keep one anomaly with --window or --box.",
+            f"Sampling stopped after {worst.evaluations:,} models, before it converged: {why}. The intervals may "
+            f"be too narrow. Try --max-evaluations {more}, or keep one anomaly with --window or --box.",
         )
     ]
+
+
+def of_sign(weighed: Weighed, prepared: Sequence[Prepared], found: bool) -> list[Notice]:
+    """Where the sign that was given rules out the body that the readings suggest. `found` says if there is a target."""
+    signs = {source.beliefs.rock.sign for counts in weighed.searches for source in counts.first.model.sources}
+    gravity = [each for each in prepared if each.survey.field == "gravity"]
+    if signs not in ({1}, {-1}) or not gravity:
+        return []
+    sign = signs.pop()
+    # The very last reading at each end may be a spike.
+    against, along = np.sort(sign * (gravity[0].observed - np.median(gravity[0].observed)))[[1, -2]]
+    if found and -against < _LOPSIDED * along:
+        return []
+    sought, anomaly, other = ("dense", "low", "-2000:-800") if sign > 0 else ("light", "high", "800:2000")
+    message = (
+        f"Only {sought} bodies were sought, as the sign of the contrast asks, and those cannot give a gravity "
+        f"{anomaly}. If the anomaly is one, change the sign, as in --density-contrast {other}, or give no contrast."
+    )
+    return [Notice("sign", message)]
 
 
 def of_holes(weighed: Weighed, evidence: Evidence | None) -> list[Notice]:
@@ -121,6 +147,12 @@ def of_surveys(surveys: Sequence[Survey], fits: Sequence[Mapping[str, Array]], m
             notices += total_field_notices(
                 "body", float(np.ptp(anomaly)), survey.intensity or TYPICAL_INTENSITY
             )
+    if any(each.field == "gradient" and each.ground is None and not each.sensor_height for each in surveys):
+        message = (
+            "Gravity gradients are usually flown, and no height was given, so depths and holes start from the "
+            "sensor. Give --sensor-height, unless it was on the ground."
+        )
+        notices.append(Notice("height", message))
     if any(survey.field == "magnetic" and survey.inclination is None for survey in surveys):
         message = (
             "The Earth's field was not given, so its direction was left free, and the body's dip and place are "

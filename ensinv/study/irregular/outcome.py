@@ -143,6 +143,7 @@ def irregular_outcome(answer: Answer, evidence: Evidence | None, ess: float) -> 
     warnings = [
         *notices.of_holes(weighed, evidence),
         *notices.of_sampling(weighed, ess),
+        *notices.of_sign(weighed, answer.prepared, bool(entries)),
         *notices.of_faintness(weighed, evidence),
         *notices.of_joining(weighed),
         *notices.of_places(weighed, answer.listed),
