@@ -108,7 +108,7 @@ def _depth_row(name, estimates, truths):
     """`estimates` are rows of the 5th, 50th and 95th percentiles."""
     low, middle, high = np.transpose(estimates)
     error = np.median(np.abs(middle - truths) / truths)
-    held, width = np.mean((low <= truths) & (truths <= high)), np.median(high / low)
+    held, width = np.mean((low <= truths) & (truths <= high)), np.median((high / low)[low > 0])
     return name, len(truths), f"{held:.0%}", f"{width:.2f}", f"{error:.0%}"
 
 
