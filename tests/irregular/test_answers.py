@@ -262,3 +262,9 @@ def test_gradients_with_no_height_are_warned_of(noisy, fit):
     keys = {"most_bodies": 1}
     assert "height" in codes(fit(noisy(gradient, field="gradient"), keys))
     assert "height" not in codes(fit(noisy(gradient, field="gradient", sensor_height=20), keys))
+
+
+def test_ranges_that_leave_no_target_are_named(fit):
+    noise = ensinv.make_survey(np.random.default_rng(0).normal(0, 0.02, len(LINE)), distance=LINE, sigma=0.02)
+    bounded, free = fit(noise, {"depth": (5, 20)}), fit(noise)
+    assert not bounded.targets and "bounds" in codes(bounded) and "bounds" not in codes(free)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ensinv.arrays import Array
 from ensinv.inference.irregular.counting import score
+from ensinv.inference.irregular.rock_prior import Rock
 from ensinv.inference.irregular.sampling import R_HAT_LIMIT
 from ensinv.inference.irregular.shape_prior import DISTANCE
 from ensinv.inference.irregular.targets import Target
@@ -43,8 +44,8 @@ def of_sampling(weighed: Weighed, ess: float) -> list[Notice]:
     ]
 
 
-def of_sign(weighed: Weighed, prepared: Sequence[Prepared], found: bool) -> list[Notice]:
-    """Where the sign that was given rules out the body that the readings suggest. `found` says if there is a target."""
+def of_sign(weighed: Weighed, prepared: Sequence[Prepared]) -> list[Notice]:
+    """Where the sign that was given rules out the body that the readings suggest."""
     signs = {source.beliefs.rock.sign for counts in weighed.searches for source in counts.first.model.sources}
     gravity = [each for each in prepared if each.survey.field == "gravity"]
     if signs not in ({1}, {-1}) or not gravity:
@@ -52,7 +53,7 @@ def of_sign(weighed: Weighed, prepared: Sequence[Prepared], found: bool) -> list
     sign = signs.pop()
     # The very last reading at each end may be a spike.
     against, along = np.sort(sign * (gravity[0].observed - np.median(gravity[0].observed)))[[1, -2]]
-    if found and -against < _LOPSIDED * along:
+    if -against < _LOPSIDED * along:
         return []
     sought, anomaly, other = ("dense", "low", "-2000:-800") if sign > 0 else ("light", "high", "800:2000")
     message = (
@@ -60,6 +61,18 @@ def of_sign(weighed: Weighed, prepared: Sequence[Prepared], found: bool) -> list
         f"{anomaly}. If the anomaly is one, change the sign, as in --density-contrast {other}, or give no contrast."
     )
     return [Notice("sign", message)]
+
+
+def of_no_target(weighed: Weighed) -> list[Notice]:
+    """No body within the user's ranges is not the same as no body."""
+    given = (source.beliefs for counts in weighed.searches for source in counts.first.model.sources)
+    if not any(each.ranges or each.rock != Rock() for each in given):
+        return []
+    message = (
+        "Bodies were sought only within the contrast and ranges that you gave. If the readings show an anomaly, "
+        "fit again without them: they may rule out its source."
+    )
+    return [Notice("bounds", message)]
 
 
 def of_holes(weighed: Weighed, evidence: Evidence | None) -> list[Notice]:

@@ -143,11 +143,11 @@ def irregular_outcome(answer: Answer, evidence: Evidence | None, ess: float) -> 
     warnings = [
         *notices.of_holes(weighed, evidence),
         *notices.of_sampling(weighed, ess),
-        *notices.of_sign(weighed, answer.prepared, bool(entries)),
+        *notices.of_sign(weighed, answer.prepared),
         *notices.of_faintness(weighed, evidence),
         *notices.of_joining(weighed),
         *notices.of_places(weighed, answer.listed),
-        *(notices.of_surveys(surveys, fits, more) if entries else ()),
+        *(notices.of_surveys(surveys, fits, more) if entries else notices.of_no_target(weighed)),
     ]
     arrays = {f"{stored.IRREGULAR}/{key}": array for key, array in arrays.items()}
     return Outcome(answer.study, summary, warnings, {stored.IRREGULAR: facts}, arrays, files)
