@@ -143,7 +143,8 @@ def test_overlapping_bodies_count_once_and_a_missed_one_not_at_all(draws):
 
 
 @pytest.mark.parametrize(
-    ("kind", "cure"), [("sheet", "--inclination"), ("cylinder", "--inclination"), ("pipe", "Fit a sheet")]
+    ("kind", "cure"),
+    [("sheet", "--inclination"), ("cylinder", "--inclination"), ("never-registered", "Fit a sheet")],
 )
 def test_an_unknown_outline_is_refused_with_the_cure(kind, cure, draws):
     with pytest.raises(InputError, match=cure):

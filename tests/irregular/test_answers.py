@@ -259,9 +259,10 @@ def test_a_contrast_of_the_wrong_sign_is_named_with_its_cure(noisy, fit, contras
 
 def test_gradients_with_no_height_are_warned_of(noisy, fit):
     gradient = 1e9 * 6.6743e-11 * MASS * (2 * CENTRE**2 - LINE**2) / (LINE**2 + CENTRE**2) ** 2.5
-    keys = {"most_bodies": 1}
-    assert "height" in codes(fit(noisy(gradient, field="gradient"), keys))
-    assert "height" not in codes(fit(noisy(gradient, field="gradient", sensor_height=20), keys))
+    for height in (0, 20):
+        survey = noisy(gradient, field="gradient", sensor_height=height)
+        result = fit(survey, {"most_bodies": 1}, fit={"max_evaluations": 1000})
+        assert ("height" in codes(result)) == (height == 0)
 
 
 def test_ranges_that_leave_no_target_are_named(fit):

@@ -143,7 +143,7 @@ def test_a_bent_regional_is_no_second_body_and_adds_no_mass(tmp_path):
     east, north, depth, mass = sphere = 501_000, 7_001_000, 120, 1e9
     result = ensinv.run(study(write_map(tmp_path / "map.csv", [sphere], dome=0.3), most=1) | NO_HOLES)
     (target,) = result.targets
-    assert target.excess_mass.holds(mass) and target.excess_mass.width < 0.5 * mass
+    assert target.excess_mass.holds(mass) and target.excess_mass.p50 == pytest.approx(mass, rel=0.15)
     assert target.centre_depth.holds(depth) and target.easting.holds(east) and target.northing.holds(north)
 
 

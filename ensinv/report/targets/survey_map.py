@@ -1,8 +1,10 @@
 """The survey's map, with every target and anomaly on it."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import AsinhNorm
 from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import Bbox
 
 from ensinv.inference.noise.likelihood import regional_basis
 from ensinv.report.blocks import Picture
@@ -53,18 +55,31 @@ def first_picture(result: Result) -> Picture:
         if places := [_place(target) for target in targets if bool(target["marks"]) == is_marked]:
             east, north = np.transpose(places)
             axes.scatter(east, north, 26, "gold", marker=marker, edgecolors=INK, linewidths=0.8, label=label)
-    for target in targets[:_MOST_LABELLED]:
-        number = target["name"].removeprefix("target_").lstrip("0")
-        axes.annotate(
-            number, _place(target), (4, 4), textcoords="offset points", weight="bold", path_effects=HALO
-        )
     if others or targets:
         figure.legend(loc="outside lower center", ncols=3, handletextpad=0.1)
     as_map(axes, survey)
-    return picture(
-        figure,
-        "The readings less a plane, with each target's centre tied to its anomaly and numbered by strength.",
+    caption = (
+        "The readings less a plane, with each target's centre tied to its anomaly and numbered by strength."
     )
+    if _number(axes, targets[:_MOST_LABELLED]) < len(targets):
+        caption += " Where they crowd, only the stronger are numbered; the table places them all."
+    return picture(figure, caption)
+
+
+def _number(axes: Axes, targets: list[dict]) -> int:
+    """Label those whose number covers no stronger one's, and count them."""
+    axes.figure.draw_without_rendering()  # type: ignore[union-attr]
+    taken: list[Bbox] = []
+    for target in targets:
+        number = target["name"].removeprefix("target_").lstrip("0")
+        label = axes.annotate(
+            number, _place(target), (4, 4), textcoords="offset points", weight="bold", path_effects=HALO
+        )
+        if (box := label.get_window_extent()).count_overlaps(taken):
+            label.remove()
+        else:
+            taken.append(box)
+    return len(taken)
 
 
 def _place(target: dict) -> tuple[float, float]:
