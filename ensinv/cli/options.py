@@ -164,20 +164,22 @@ def without_unset(table: dict[str, Any]) -> dict[str, Any]:
 
 def bounds_of(pairs: Iterable[str] = (), **flags: str | None) -> dict[str, float | tuple[float, ...]]:
     """Numbers and ranges by name, from pairs such as depth=5:50 and from the flags that were given."""
-    bounds: dict[str, float | tuple[float, ...]] = {}
-    given = [(*pair.partition("=")[::2], pair, "depth=12 or depth=5:50") for pair in pairs]
-    given += [
-        (name, text, f"--{name.replace('_', '-')} {text}", "12, or 5:50 with a colon")
-        for name, text in flags.items()
-        if text
-    ]
-    for name, text, typed, example in given:
-        try:
-            low, *rest = (float(end) for end in text.split(":", 1))
-        except ValueError:
-            raise InputError(f"'{typed}' is not a number or a range; write it like {example}.") from None
-        bounds[name.strip().replace("-", "_")] = (low, *rest) if rest else low
+    bounds = {}
+    for pair in pairs:
+        name, _, text = pair.partition("=")
+        bounds[name.strip().replace("-", "_")] = _bound(text, pair, "depth=12 or depth=5:50")
+    for name, given in flags.items():
+        if given:
+            bounds[name] = _bound(given, f"--{name.replace('_', '-')} {given}", "12, or 5:50 with a colon")
     return bounds
+
+
+def _bound(text: str, typed: str, example: str) -> float | tuple[float, ...]:
+    try:
+        low, *rest = (float(end) for end in text.split(":", 1))
+    except ValueError:
+        raise InputError(f"'{typed}' is not a number or a range; write it like {example}.") from None
+    return (low, *rest) if rest else low
 
 
 def _data_keys(flags: dict[str, Any]) -> DataKeys:

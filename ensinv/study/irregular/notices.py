@@ -9,6 +9,7 @@ from ensinv.inference.irregular.counting import score
 from ensinv.inference.irregular.rock_prior import Rock
 from ensinv.inference.irregular.sampling import R_HAT_LIMIT
 from ensinv.inference.irregular.shape_prior import DISTANCE
+from ensinv.inference.irregular.source import Beliefs
 from ensinv.inference.irregular.targets import Target
 from ensinv.inference.irregular.weighing import Weighed
 from ensinv.messages import Notice, listed, rounded
@@ -44,9 +45,14 @@ def of_sampling(weighed: Weighed, ess: float) -> list[Notice]:
     ]
 
 
+def _beliefs(weighed: Weighed) -> list[Beliefs]:
+    """What the user said of the first body sought under each field."""
+    return [source.beliefs for counts in weighed.searches for source in counts.first.model.sources]
+
+
 def of_sign(weighed: Weighed, prepared: Sequence[Prepared]) -> list[Notice]:
     """Where the sign that was given rules out the body that the readings suggest."""
-    signs = {source.beliefs.rock.sign for counts in weighed.searches for source in counts.first.model.sources}
+    signs = {each.rock.sign for each in _beliefs(weighed)}
     gravity = [each for each in prepared if each.survey.field == "gravity"]
     if signs not in ({1}, {-1}) or not gravity:
         return []
@@ -65,8 +71,7 @@ def of_sign(weighed: Weighed, prepared: Sequence[Prepared]) -> list[Notice]:
 
 def of_no_target(weighed: Weighed) -> list[Notice]:
     """No body within the user's ranges is not the same as no body."""
-    given = (source.beliefs for counts in weighed.searches for source in counts.first.model.sources)
-    if not any(each.ranges or each.rock != Rock() for each in given):
+    if not any(each.ranges or each.rock != Rock() for each in _beliefs(weighed)):
         return []
     message = (
         "Bodies were sought only within the contrast and ranges that you gave. If the readings show an anomaly, "
